@@ -5,17 +5,24 @@ step are one Poisson draw, at the rate of the step's midpoint.
 """
 
 import math
+from collections.abc import Callable
+from typing import TypeVar, cast
 
+import numba
 import numpy as np
 
 from epidesk.base.arrays import Flags, Floats, Ints
-from epidesk.engine.kernel import compiled, rare_operation
-from epidesk.engine.tape import DIV, MUL, Indices
+from epidesk.engine.tape import COS, DIV, EXP, MAX, MIN, MUL, POW, Indices
 
 FEW_INFECTED = 500  # below this, all that happens to the infected is exact, since dying out hangs on it
 FEW = 20  # people in a compartment, or events a day
 CHANGE = 0.1  # the most that a leap may take from or add to a compartment, as a share
 LONGEST_LEAP = 0.25
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def compiled(function: Function) -> Function:
+    return cast(Function, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
 
 
 @compiled
@@ -26,8 +33,12 @@ def _run(operations: Indices, reg: Floats) -> None:
             value = a * b + reg[operations[i, 4]]
         elif code == DIV:
             value = a / b
-        else:  # Numba's cache of this file does not notice a change in the kernel's: touch both together
-            value = rare_operation(code, a, b)
+        elif code == POW:
+            value = math.pow(a, b)
+        elif code in (MIN, MAX):
+            value = min(a, b) if code == MIN else max(a, b)
+        else:
+            value = math.cos(a) if code == COS else math.exp(a) if code == EXP else math.log(a)
         reg[operations[i, 1]] = value
 
 

@@ -1,339 +1,230 @@
-"""The compiled solver. It runs any tape, on many runs side by side.
+"""The solver, compiled for one model and method. It takes LANES runs side by side.
 
-Each run is a lane with its own time and step, so its result does not depend on its neighbours. Work arrays have the
-lane as their last axis, and are read and written a row at a time with `get` and `put`.
+Each run is a lane with its own time and step, so its result does not depend on its neighbours. What follows is read
+once, to write the compiled function: native.py explains how.
 """
 
 import math
-from collections.abc import Callable
-from typing import TypeVar, cast
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial, reduce
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from epidesk.base.arrays import Floats
-from epidesk.engine.methods import STAGES
-from epidesk.engine.simd import LANES, Lanes, anywhere, ceil, get, magnitude, put, rough_power, where
-from epidesk.engine.tape import COS, DIV, EXP, MAX, MIN, MUL, POW, Indices
+from epidesk.engine import native as n
+from epidesk.engine.methods import METHODS, Method, fixed_step, longest_step
+from epidesk.engine.native import LANES, WIDE, Array, Cell, Operand, Value, anywhere, least, most, when, where, wide
+from epidesk.engine.rates import Rates
+from epidesk.engine.tape import Tape
+from epidesk.engine.weights import GIVEN, Weights
+from epidesk.model.batch import Batch
 
-BEGINS, RAMP_IN, LIFTS, RAMP_OUT, STRENGTH, SINCE, WEIGHT, SLOPE, UNTIL, FIELDS = range(10)  # rows of `lines`
-
-Weights = tuple[Lanes, ...]
-Function = TypeVar("Function", bound=Callable[..., object])
-
-
-def compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
+_ONE = int(np.float64(1).view(np.int64))
 
 
-def inlined(function: Function) -> Function:
-    """A part of the kernel. It allocates nothing, and so need not count references to its arrays."""
-    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True, _nrt=False))
+class _Given(NamedTuple):
+    """The compiled function's arguments, and their kinds. The first four are the arrays of a Batch."""
+
+    initial: Any = n.ADDRESS
+    reached: Any = n.ADDRESS
+    parameters: Any = n.ADDRESS
+    measures: Any = n.ADDRESS
+    targets: Any = n.ADDRESS
+    measure_count: Any = n.WHOLE
+    since: Any = n.NUMBER
+    fixed_step: Any = n.NUMBER
+    longest_step: Any = n.NUMBER
+    tolerance: Any = n.NUMBER
+    most_steps: Any = n.WHOLE
+    out: Any = n.ADDRESS
+    runs: Any = n.WHOLE
+    days: Any = n.WHOLE
+    room: Any = n.ADDRESS
+    begin: Any = n.WHOLE
+    end: Any = n.WHOLE
 
 
-@inlined
-def _least(a: Lanes, b: Lanes) -> Lanes:
-    return where(a < b, a, b)
+def solver(batch: Batch, tape: Tape, tolerance: float) -> tuple[Floats, Callable[[int, int], int]]:
+    """An empty array of states × runs × days, and a function that fills in the runs from `begin` to `end`.
 
-
-@inlined
-def _most(a: Lanes, b: Lanes) -> Lanes:
-    return where(b < a, a, b)
-
-
-@inlined
-def _run(operations: Indices, reg: Floats) -> None:
-    for i in range(len(operations)):
-        code, out, a, b = operations[i, 0], operations[i, 1], get(reg, operations[i, 2]), get(reg, operations[i, 3])
-        if code == MUL:
-            put(reg, out, a * b + get(reg, operations[i, 4]))
-        elif code == DIV:
-            put(reg, out, a / b)
-        elif MIN <= code <= MAX:
-            put(reg, out, _least(b, a) if code == MIN else _most(b, a))
-        else:
-            for n in range(LANES):
-                reg[out, n] = rare_operation(code, reg[operations[i, 2], n], reg[operations[i, 3], n])
-
-
-@compiled
-def rare_operation(code: int, a: float, b: float) -> float:
-    if code == POW:
-        return math.pow(a, b)
-    if code == MIN:
-        return min(a, b)
-    if code == MAX:
-        return max(a, b)
-    if code == COS:
-        return math.cos(a)
-    return math.exp(a) if code == EXP else math.log(a)
-
-
-@inlined
-def _straighten(lines: Floats, m: int, t: Lanes) -> None:
-    """Note the straight line that a measure's weight follows from `t` on, and until when."""
-    begins, ramp_in = get(lines, m + BEGINS), get(lines, m + RAMP_IN)
-    lifts, ramp_out = get(lines, m + LIFTS), get(lines, m + RAMP_OUT)
-    full, gone = _least(begins + ramp_in, lifts), lifts + ramp_out
-    top = where(lifts < begins + ramp_in, (lifts - begins) / ramp_in, 1.0)
-    rising, falling = (begins <= t) * (t < full), (lifts <= t) * (t < gone)
-    put(lines, m + SINCE, where(rising, begins, where(falling, lifts, 0.0)))
-    put(lines, m + WEIGHT, where(falling, top, (full <= t) * (t < lifts)))
-    put(lines, m + SLOPE, where(rising, 1.0 / ramp_in, where(falling, 0.0 - top / ramp_out, 0.0)))
-    ahead = where(t < begins, begins, where(t < full, full, where(t < lifts, lifts, gone)))
-    put(lines, m + UNTIL, where(t < ahead, ahead, math.inf))
-
-
-@inlined
-def _turn(lines: Floats, t: Lanes, corner: Lanes, acting: Indices) -> tuple[Lanes, int, bool]:
-    """At a corner, list the measures in force in `acting`. Gives the next corner, their number, and if any ramps."""
-    count, ramping = 0, False
-    for measure in range(len(acting)):
-        m = measure * FIELDS
-        if anywhere(get(lines, m + UNTIL) <= t):
-            _straighten(lines, m, t)
-        corner = _least(get(lines, m + UNTIL), corner)
-        ramps = anywhere(get(lines, m + SLOPE))
-        if ramps or anywhere(get(lines, m + WEIGHT)):
-            acting[count], count, ramping = measure, count + 1, ramping or ramps
-    return corner, count, ramping
-
-
-@inlined
-def _lift(acting: Indices, count: int, targets: Indices, base: Floats, reg: Floats) -> None:
-    for at in range(count):
-        put(reg, targets[acting[at], 0], get(base, targets[acting[at], 0]))
-
-
-@inlined
-def _apply(acting: Indices, count: int, targets: Indices, lines: Floats, t: Lanes, base: Floats, reg: Floats) -> None:
-    """Set the parameters that the first `count` of the `acting` measures change."""
-    _lift(acting, count, targets, base, reg)
-    for at in range(count):
-        m, target, sets_value = acting[at] * FIELDS, targets[acting[at], 0], targets[acting[at], 1]
-        value, strength = get(reg, target), get(lines, m + STRENGTH)
-        weight = get(lines, m + WEIGHT) + get(lines, m + SLOPE) * (t - get(lines, m + SINCE))
-        put(reg, target, value + weight * (strength - value if sets_value else 0.0 - strength * value))
-
-
-@inlined
-def _weights(table: Floats, row: int) -> Weights:
-    """As a tuple, they stay in the processor's registers while every state is blended."""
-    t, i = table, row * STAGES
-    return get(t, i), get(t, i + 1), get(t, i + 2), get(t, i + 3), get(t, i + 4), get(t, i + 5), get(t, i + 6)
-
-
-@inlined
-def _blend(w: Weights, k: Floats, state: int, stages: int) -> Lanes:
-    """Σ w[stage]·k[state, stage], where only the first `stages` have a weight."""
-    at = state * STAGES
-    total = w[0] * get(k, at) + w[1] * get(k, at + 1) + w[2] * get(k, at + 2)
-    if stages > 3:
-        total = total + (w[3] * get(k, at + 3) + w[4] * get(k, at + 4) + w[5] * get(k, at + 5))
-    return total + w[6] * get(k, at + 6) if stages > 6 else total
-
-
-@inlined
-def _error(weights: Weights, k: Floats, y: Floats, after: Floats, h: Lanes, carriers: Indices) -> Lanes:
-    """Each lane's largest error, relative to the size of the state or to one person, whichever is larger.
-
-    The infected are measured against their own number however few they are, since a later wave grows from them.
+    A tally's row holds what flowed since the row before. A run that needs too many steps, as a stiff one does, or that
+    leaves the finite numbers, ends in NaN; the function gives the number of those.
     """
-    few = worst = h * 0.0
-    for i in carriers:
-        few = few + 0.1 * _most(magnitude(get(y, i)), magnitude(get(after, i)))
-    carrier = 0
-    for i in range(len(y)):
-        size = _most(magnitude(get(y, i)), magnitude(get(after, i)))
-        if carrier < len(carriers) and carriers[carrier] == i:
-            size, carrier = size + _least(few, 1.0) + 1e-200, carrier + 1
-        else:
-            size = size + 1.0
-        error = magnitude(h * _blend(weights, k, i, STAGES)) / size
-        worst = _most(worst, where(error < math.inf, error, math.inf))  # NaN counts as infinite
-    return worst
+    scenario, measures, step = batch.scenario, len(batch.targets), fixed_step(batch.scenario)
+    acted_on, targets = _targets(batch.targets)
+    compiled, rows = _compiled(tape, scenario.solver, acted_on)
+    out = np.empty((len(tape.slopes), len(batch), scenario.days + 1))
+    most_steps = int(scenario.days / step) + 4 * measures + 9 if step else 30 * scenario.days + 99 * measures + 999
+    tables = [
+        np.asarray(each, float).tobytes() for each in (batch.initial, batch.reached, batch.parameters, batch.measures)
+    ]
+    given = *tables, targets, measures, batch.since, step, longest_step(scenario), tolerance, most_steps
+
+    def part(begin: int, end: int) -> int:
+        room = np.empty((rows + Weights.ROWS * measures + 2, LANES))
+        aligned = (room.ctypes.data + 63) & -64  # so that no row lies astride two lines of the processor's cache
+        return compiled.run(*given, out.ctypes.data, len(batch), scenario.days, aligned, begin, end)
+
+    return out, part
 
 
-@inlined
-def _interpolate(dense: Floats, k: Floats, y: Floats, h: Lanes, share: Lanes, rows: Floats) -> None:
-    """Put into `rows` the states at `share` of the step."""
-    for j in range(STAGES):
-        put(rows, j, h * share * (dense[0, j] + share * (dense[1, j] + share * (dense[2, j] + share * dense[3, j]))))
-    weights = _weights(rows, 0)
-    for i in range(len(y)):
-        put(rows, i, get(y, i) + _blend(weights, k, i, STAGES))
+@lru_cache(maxsize=64)
+def _targets(targets: tuple[tuple[str, bool], ...]) -> tuple[tuple[str, ...], bytes]:
+    """The parameters that measures act on, and Weights' table. "contact" is always one: a lockdown needs no wait."""
+    acted_on = tuple(sorted({"contact", *(name for name, _ in targets)}))
+    return acted_on, np.array([(acted_on.index(name), sets_value) for name, sets_value in targets], np.int64).tobytes()
 
 
-@inlined
-def _restart_tallies(rows: Floats, due: Lanes, compartments: int, y: Floats, after: Floats) -> None:
-    """Each counts from its last row, or a day would drown in the total."""
-    for i in range(compartments, len(y)):
-        counted = where(due, get(rows, i), 0.0)
-        put(y, i, get(y, i) - counted)
-        put(after, i, get(after, i) - counted)
+@lru_cache(maxsize=64)
+def _compiled(tape: Tape, solver: str, acted_on: tuple[str, ...]) -> tuple[n.Compiled, int]:
+    """The function, and the rows of room that it needs beside those for measures."""
+    room = n.Room()
+    return n.Compiled(partial(_solve, tape, METHODS[solver], acted_on, room), _Given()), room.taken
 
 
-@inlined
-def _move_on(accepted: Lanes, y: Floats, after: Floats, k: Floats, last: int, carriers: Indices) -> None:
-    """The end of an accepted step, and the slopes there, begin the next."""
-    for i in range(len(y)):
-        put(y, i, where(accepted, get(after, i), get(y, i)))
-        put(k, i * STAGES, where(accepted, get(k, i * STAGES + last), get(k, i * STAGES)))
-    for i in carriers:  # too few to be measured, they could turn negative, and grow from there
-        put(y, i, where(get(y, i) < -1e-150, get(y, i), magnitude(get(y, i))))
-
-
-@inlined
-def _forget(k: Floats, first_stage: int) -> None:
-    """Stages yet to come are blended with a weight of 0, which would not cancel an infinite slope left there."""
-    for state in range(0, len(k), STAGES):
-        for stage in range(first_stage, STAGES):
-            put(k, state + stage, 0.0)
-
-
-@inlined
-def _write(rows: Floats, out: Floats, cell: int, days: int, width: int) -> None:
-    """Copy each lane of `rows` to its run, on the day in the row after the states; 0 means that none is due."""
-    for n in range(width):
-        day = int(rows[len(out), n])
-        if day:
-            at = np.uint64(cell + n * days + day)
-            for i in range(len(out)):
-                out[i, at] = rows[i, n]
-
-
-@compiled
-def _rows(count: int) -> Floats:
-    """No row lies astride two lines of the processor's cache."""
-    room = np.empty(count * LANES + 8)
-    skip = (64 - np.int64(room.ctypes.data) % 64) // 8
-    return room[skip : skip + count * LANES].reshape(count, LANES)
-
-
-@compiled
-def _spread(table: Floats) -> Floats:
-    """A row of equal lanes for each cell."""
-    rows = _rows(table.size)
-    for i in range(table.size):
-        put(rows, i, table[i // STAGES, i % STAGES])
-    return rows
-
-
-@compiled
-def solve_runs(
-    setup: Indices,
-    renew: Indices,
-    step: Indices,
-    slopes: Indices,
-    carriers: Indices,
-    targets: Indices,
-    constants: Floats,
-    initial: Floats,
-    since: float,
-    reached: Floats,
-    parameters: Floats,
-    measures: Floats,
-    stages: Floats,
-    nodes: Floats,
-    error_weights: Floats,
-    dense: Floats,
-    fixed_step: float,
-    whole_days: bool,
-    tolerance: float,
-    longest_step: float,
-    out: Floats,
-    begin: int,
-    end: int,
-) -> int:
-    """Solve the runs from `begin` to `end` into `out`: states × runs × days.
-
-    A tally's row holds what flowed since the row before. A run that needs too many steps, as a stiff one does,
-    ends in NaN. Gives the number of runs that do not end in finite numbers.
-    """
-    states, compartments, days, last = len(slopes), initial.shape[1], out.shape[2] - 1, len(stages) - 1
-    base, reg, lines = _rows(len(constants)), _rows(len(constants)), _rows(len(targets) * FIELDS)
-    y, after, k, rows = _rows(states), _rows(states), _rows(states * STAGES), _rows(max(states + 1, STAGES))
-    stages, error_weights = _spread(stages), _spread(error_weights)
-    planes, acting, failed = out.reshape(states, -1), np.empty(len(targets), np.uint32), 0
-    most_steps = int(days / fixed_step) + 4 * len(targets) + 9 if fixed_step else 30 * days + 99 * len(targets) + 999
-
-    for first in range(begin, end, LANES):
-        width = min(LANES, end - first)
-        for i in range(len(constants)):
-            put(base, i, constants[i])
-        for n in range(LANES):
-            run = first + min(n, width - 1)  # spare lanes repeat the last run
-            base[compartments + 1, n] = reached[run]
-            for i in range(parameters.shape[1]):
-                base[compartments + 2 + i, n] = parameters[run, i]
-            for i in range(states):
-                y[i, n] = initial[run, i] if i < compartments else 0.0
-                out[i, run, 0] = y[i, n] if i < compartments else math.nan
-            for m in range(len(targets)):
-                lines[m * FIELDS + UNTIL, n] = 0.0
-                for i in range(STRENGTH + 1):
-                    lines[m * FIELDS + i, n] = measures[run, m, i]
-        for i in range(len(constants)):
-            put(reg, i, get(base, i))
-        _forget(k, 0)
-        _run(setup, reg)
-        t = corner = where(0.0, 0.0, 0.0)  # zero in every lane
-        wanted, row, in_force, ramping = t + (fixed_step if fixed_step else 0.05), t + 1.0, 0, False
-
-        for _ in range(most_steps):
-            running = t < days
-            if not anywhere(running):
-                break
-            restart = anywhere(running * (corner <= t))
-            if restart:
-                _lift(acting, in_force, targets, base, reg)
-                corner, in_force, ramping = _turn(lines, t, where(0.0, 0.0, days), acting)
-                corner = ceil(corner) if whole_days else corner
-            h = where(running, _least(_least(wanted, t * 0.0 + longest_step), corner - t), 0.0)
-
-            for stage in range(0 if restart else 1, last + 1):
-                now, weights = t + nodes[stage] * h, _weights(stages, stage)
-                for i in range(compartments):
-                    put(reg, i, get(y, i) + h * _blend(weights, k, i, stage))
-                put(reg, compartments, since + now)
-                if ramping or stage == 0:
-                    _apply(acting, in_force, targets, lines, now, base, reg)
-                    _run(renew, reg)
-                _run(step, reg)
-                for i in range(states):
-                    put(k, i * STAGES + stage, get(reg, slopes[i]))
-            weights = _weights(stages, last)
-            for i in range(states):
-                put(after, i, get(reg, i) if i < compartments else get(y, i) + h * _blend(weights, k, i, last))
-
-            accepted, to_corner = running, corner - t <= h
-            if not fixed_step:
-                ratio = _error(_weights(error_weights, 0), k, y, after, h, carriers) / tolerance
-                proposed = h * _least(_most(0.8 * rough_power(ratio, -3 / 16), 0.2), 5.0)
-                accepted = running * (ratio <= 1.0)
-                wanted = where(accepted * to_corner, _most(proposed, wanted), proposed)
-                t = where((running - accepted) * (proposed < 1e-12), math.inf, t)  # gives up on this lane
-            ahead = where(to_corner, corner, t + h)
-
-            due = accepted * (row <= ahead)
-            while anywhere(due):
-                _interpolate(dense, k, y, h, (row - t) / h, rows)
-                _restart_tallies(rows, due, compartments, y, after)
-                put(rows, states, due * row)
-                _write(rows, planes, first * (days + 1), days + 1, width)
-                row = row + due
-                due = due * (row <= ahead)
-
-            t = where(accepted, ahead, t)
-            _move_on(accepted, y, after, k, last, carriers)
-            if anywhere(running - accepted):
-                _forget(k, 1)
-
-        put(rows, states, row)
-        for n in range(width):
-            finite = rows[states, n] > days
-            for i in range(states):
-                finite = finite and abs(out[i, first + n, days]) < math.inf
-            if not finite:
-                out[0, first + n, days], failed = math.nan, failed + 1
+def _solve(tape: Tape, method: Method, acted_on: Sequence[str], room: n.Room, *arguments: Value) -> Value:
+    given, failed = _Given(*arguments), n.variable(n.WHOLE, 0)
+    room.start = given.room
+    with n.counting(given.begin, given.end, LANES) as first:
+        lanes, steps = _Lanes(tape, method, acted_on, given, room, first), n.variable(n.WHOLE, 0)
+        with n.repeating(lambda: anywhere(lanes.t < lanes.days) & (steps < given.most_steps)):
+            lanes.step()
+            steps.set(steps + 1)
+        with n.each_lane(n.bits(lanes.used & ~lanes.finished())) as lane:
+            lanes.out(lane)[given.days] = math.nan
+            failed.set(failed + 1)
     return failed
+
+
+def _blend(factors: Sequence[Operand], values: Sequence[Value], start: Operand = 0) -> Any:
+    return sum((factor * value for factor, value in zip(factors, values, strict=False) if factor != 0), start)
+
+
+class _Lanes:
+    """The runs from `first` on. `y` is their states at `t`, `slopes` the rates of change there, `row` the next day."""
+
+    def __init__(
+        self, tape: Tape, method: Method, acted_on: Sequence[str], given: _Given, room: n.Room, first: Value
+    ) -> None:
+        self.tape, self.method, self.given, self.first = tape, method, given, first
+        self.used, self.days = n.lane_numbers() + first < given.end, wide(given.days.to(n.NUMBER, "sitofp"))
+        self.compartments = compartments = tape.registers["t"]
+        tallies, self.rows = len(tape.slopes) - compartments, room.take(len(tape.slopes) + 1)
+
+        def read(table: Value, columns: int) -> list[Value]:
+            self._copy(table, columns, rows := room.take(columns))
+            return [wide(rows[at]) for at in range(columns)]
+
+        initial, known = read(given.initial, compartments), read(given.reached, 1)
+        known += read(given.parameters, len(tape.registers) - compartments - 2)
+        self.rates = Rates(tape, known, acted_on, method.nodes.tolist(), n.bits(self.used), room)
+        self.weights = Weights(given.measure_count, Array(n.WHOLE, given.targets), self.rates.usual, room)
+        self._copy(given.measures, given.measure_count * GIVEN, self.weights.given)
+
+        self.y = [n.variable(WIDE, each) for each in initial + [wide(0)] * tallies]
+        self.slopes = [n.variable(WIDE, 0) for _ in self.y]
+        self.t, self.corner = n.variable(WIDE, where(self.used, 0, math.inf)), n.variable(WIDE, 0)
+        self.wanted, self.row = n.variable(WIDE, given.fixed_step if method.step else 0.05), n.variable(WIDE, 0)
+        self._write([*initial, *[math.nan] * tallies], self.used)
+
+    def _copy(self, table: Value, columns: Value | int, into: Array) -> None:
+        """From a row for each run to a row for each column. Spare lanes repeat the last run."""
+        with n.counting(0, LANES) as lane:
+            row = Array(n.NUMBER, table).after(least(self.first + lane, self.given.end - 1) * columns)
+            with n.counting(0, columns) as at:
+                into.after(at, n.NUMBER)[lane] = row[at]
+
+    def out(self, lane: Value) -> Array:
+        """The days of its first state."""
+        return Array(n.NUMBER, self.given.out).after((self.first + lane) * (self.given.days + 1))
+
+    def _write(self, states: Sequence[Operand], due: Value) -> None:
+        for at, value in enumerate((*states, self.row)):
+            self.rows[at] = value
+        plane = self.given.runs * (self.given.days + 1)
+        with n.each_lane(n.bits(due)) as lane:
+            cell = self.out(lane).after(self.rows.after(len(states), n.NUMBER)[lane].to(n.WHOLE, "fptosi"))
+            for at in range(len(states)):
+                cell[0] = self.rows.after(at, n.NUMBER)[lane]
+                cell = cell.after(plane)
+        self.row.set(where(due, self.row + 1, self.row))
+
+    def step(self) -> None:
+        method, t, y = self.method, wide(self.t), [wide(each) for each in self.y]
+        running, since = t < self.days, self.given.since
+        turning = anywhere(running & (self.corner <= t))
+        with when(turning):
+            corner = self.weights.turn(t, running, self.days)
+            self.corner.set(n.call("ceil", corner) if method.whole_days else corner)
+        h = where(running, least(least(self.wanted, self.given.longest_step), self.corner - t), 0)
+        with when(turning | self.weights.ramping):
+            self.rates.renew(lambda node: self.weights.at(t + node * h))
+            with when(turning):
+                _set(self.slopes, self.rates.slopes(y, t + since, 0), running)
+
+        k = [[wide(each)] for each in self.slopes]  # states × stages
+        for stage in range(1, len(method.nodes)):
+            factors, now = method.stages[stage].tolist(), t + h * float(method.nodes[stage])
+            after = [start + h * _blend(factors, slopes) for start, slopes in zip(y, k, strict=True)]
+            for slopes, slope in zip(k, self.rates.slopes(after, now + since, stage), strict=True):
+                slopes.append(slope)
+
+        to_corner = self.corner - t <= h
+        ahead = where(to_corner, self.corner, t + h)
+        accepted = running if method.step else self._adapt(self._error(y, after, k, h), h, running, to_corner)
+        after = self._report(t, h, where(accepted, ahead, -1), y, after, k)
+        _set([self.t, *self.y, *self.slopes], [ahead, *after, *(each[-1] for each in k)], accepted)
+        for at in self.tape.carriers.tolist():  # too few to be measured, they could turn negative, and grow from there
+            self.y[at].set(where(self.y[at] < -1e-150, self.y[at], abs(self.y[at])))
+
+    def _error(self, y: list[Value], after: list[Value], k: list[list[Value]], h: Value) -> Value:
+        """The largest error over the tolerance, as a logarithm: a float's bits, read as an integer, are nearly that.
+
+        A state is measured against its size or one person, whichever is larger; but the infected against their own
+        number however few they are, since a later wave grows from them. NaN comes out as a large error.
+        """
+        sizes = [most(abs(start), abs(end)) for start, end in zip(y, after, strict=True)]
+        carriers = self.tape.carriers.tolist()
+        few = least(wide(sum(sizes[at] for at in carriers) * 0.1), 1) + 1e-200
+        errors = [
+            abs(h * _blend(self.method.error.tolist(), slopes)).to(n.WHOLES)
+            - abs(size + (few if at in carriers else 1)).to(n.WHOLES)
+            for at, (size, slopes) in enumerate(zip(sizes, k, strict=True))
+        ]
+        tolerance: Value = self.given.tolerance.to(n.WHOLE) - _ONE
+        return most(reduce(most, errors), -(2**60)) - tolerance
+
+    def _adapt(self, error: Value, h: Value, running: Value, to_corner: Value) -> Value:
+        """Chooses the next step, 0.8·h·error^(−3/16). Gives the lanes whose step is accepted."""
+        accepted = running & (error <= 0)
+        proposed = h * least(most((_ONE - (error >> 4) * 3).to(WIDE) * 0.8, 0.2), 5)
+        self.wanted.set(where(accepted & to_corner, most(proposed, self.wanted), proposed))
+        self.t.set(where(running & ~accepted & (proposed < 1e-12), math.inf, self.t))  # gives up on this lane
+        return accepted
+
+    def _report(
+        self, t: Value, h: Value, ahead: Value, y: list[Value], after: list[Value], k: list[list[Value]]
+    ) -> list[Value]:
+        """Writes the days up to `ahead`. Gives `after` with each tally counted from the last of them."""
+        tallies = range(self.compartments, len(y))
+        counted, per_day = {at: n.variable(WIDE, 0) for at in tallies}, 1 / h  # or a day would drown in the total
+        with n.repeating(lambda: anywhere(self.row <= ahead)):
+            due, gone = self.row <= ahead, self.row - t
+            share = gone * per_day
+            factors = [
+                gone * reduce(lambda total, factor: share * total + factor, powers[::-1]) if any(powers) else 0
+                for powers in self.method.dense.tolist()
+            ]
+            states = [_blend(factors, slopes, start) for start, slopes in zip(y, k, strict=True)]
+            self._write([each - counted[at] if at in counted else each for at, each in enumerate(states)], due)
+            _set(list(counted.values()), states[self.compartments :], due)
+        return [each - counted[at] if at in counted else each for at, each in enumerate(after)]
+
+    def finished(self) -> Value:
+        return reduce(Value.__and__, (abs(each) < math.inf for each in self.y), self.row > self.days)
+
+
+def _set(cells: Sequence[Cell], values: Sequence[Value], lanes: Value) -> None:
+    for cell, value in zip(cells, values, strict=True):
+        cell.set(where(lanes, value, cell))

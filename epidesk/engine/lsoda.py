@@ -1,4 +1,4 @@
-"""The same tape without the kernel: under SciPy's LSODA for stiff models, or in plain NumPy for the first chart."""
+"""The same tape without the kernel: under SciPy's LSODA, for stiff models."""
 
 import warnings
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from epidesk.base.arrays import Floats
-from epidesk.engine.methods import DORMAND_PRINCE, longest_step
+from epidesk.engine.methods import longest_step
 from epidesk.engine.tape import compile_tape
 from epidesk.model.batch import Batch
 from epidesk.model.expression import OPERATIONS
@@ -17,7 +17,7 @@ _FUNCTIONS = list(OPERATIONS.values())
 Slope = Callable[[Floats, float], Floats]
 
 
-def by_lsoda(slope: Slope, state: Floats, times: Floats, floor: Floats, longest: float) -> Floats | None:
+def _integrate(slope: Slope, state: Floats, times: Floats, floor: Floats, longest: float) -> Floats | None:
     """The states at `times`, with errors in proportion to each state down to `floor`; None if that fails."""
     from scipy.integrate import ODEintWarning, odeint
 
@@ -34,30 +34,7 @@ def by_lsoda(slope: Slope, state: Floats, times: Floats, floor: Floats, longest:
     return path if report["message"] == "Integration successful." else None
 
 
-def by_numpy(slope: Slope, state: Floats, times: Floats, floor: Floats, longest: float) -> Floats | None:
-    """The same by Dormand–Prince, which is done before SciPy would have loaded. It gives up on what is stiff."""
-    method, path, t, wanted = DORMAND_PRINCE, [state], times[0], 0.01
-    k, steps_left = np.zeros((len(method.stages), len(state))), 200 + 4 * len(times)
-    k[0] = slope(state, t)
-    for end in times[1:].tolist():
-        while t < end:
-            h, steps_left = (end - t) / np.ceil((end - t) / min(wanted, longest)), steps_left - 1
-            for stage in range(1, len(k)):
-                after = state + h * (method.stages[stage, :stage] @ k[:stage])
-                k[stage] = slope(after, t + method.nodes[stage] * h)
-            # The total of a tally says little about a day's flow, hence a tighter tolerance than the kernel's.
-            allowed = floor + 2e-8 * np.maximum(np.abs(state), np.abs(after))
-            ratio = np.max(np.abs(h * (method.error @ k)) / allowed)
-            if steps_left < 0 or not np.isfinite(ratio):
-                return None
-            if ratio <= 1:
-                state, k[0], t = after, k[-1], end if h == end - t else t + h
-            wanted = h * min(max(0.9 * (ratio + 1e-9) ** -0.2, 0.2), 5)
-        path.append(state)
-    return np.array(path)
-
-
-def solve_one(batch: Batch, run: int, integrate: Callable[..., Floats | None] = by_lsoda) -> Floats:
+def solve_one(batch: Batch, run: int) -> Floats:
     """States × days of one run, laid out like the kernel's result; NaN where it cannot be solved."""
     scenario, tape = batch.scenario, compile_tape(batch.scenario)
     registers = tape.starting_registers(batch)[run].tolist()
@@ -97,7 +74,7 @@ def solve_one(batch: Batch, run: int, integrate: Callable[..., Floats | None] = 
                 ramping = any(np.ptp(batch.parameter(name, probes, slice(run, run + 1))) for name in acted_on)
                 set_parameters(probes[1])
                 days = np.arange(int(begin) + 1, int(end) + 1)
-                path = integrate(
+                path = _integrate(
                     partial(slope, ramp=inside if ramping else None),
                     state,
                     np.r_[begin, days, end],

@@ -1,15 +1,11 @@
 """The stepping rules, as Butcher tables that the kernel reads."""
 
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from epidesk.base.arrays import Floats
 from epidesk.model.scenario import STEPPED_SOLVERS, Scenario
-
-STAGES = 7
-"""The most that a method has. Shorter tables are filled with zeros."""
 
 
 class Method(NamedTuple):
@@ -21,20 +17,17 @@ class Method(NamedTuple):
     error: Floats
     """Weights of the error estimate."""
     dense: Floats
-    """Powers × stages: the weight of a stage at the share θ of a step is Σ dense[j, stage]·θ^(j+1)."""
+    """Stages × powers: the weight of a stage at the share θ of a step is Σ dense[stage, j]·θ^(j+1)."""
     step: float
     """The fixed step in days, or 0 to adapt it."""
     whole_days: bool
     """Whether measures are read at the start of each day only."""
 
 
-def _table(rows: Iterable[Sequence[float]]) -> Floats:
-    return np.array([[*row, *[0.0] * (STAGES - len(row))] for row in rows], float)
-
-
 def _method(stages: list[list[float]], error: list[float], dense: list[list[float]], step: float) -> Method:
+    table = np.array([[*row, *[0] * (len(stages) - len(row))] for row in stages], float)
     nodes = np.array([*map(sum, stages[:-1]), 1.0])
-    return Method(_table(stages), nodes, _table([error]), _table(zip(*dense, strict=True)), step, whole_days=False)
+    return Method(table, nodes, np.array(error, float), np.array(dense, float), step, whole_days=False)
 
 
 # Dormand and Prince (1980), with Shampine's (1986) fourth-order interpolation.
@@ -60,7 +53,7 @@ DORMAND_PRINCE = _method(
     ],
     step=0.0,
 )
-EULER = _method([[], [1]], [], [[1, 0, 0, 0]], step=1.0)
+EULER = _method([[], [1]], [], [[1], [0]], step=1.0)
 # The classical method, with cubic Hermite interpolation between the ends of a step.
 RUNGE_KUTTA = _method(
     [[], [1 / 2], [0, 1 / 2], [0, 0, 1], [1 / 6, 1 / 3, 1 / 3, 1 / 6]],
@@ -71,9 +64,8 @@ RUNGE_KUTTA = _method(
 METHODS = {"adaptive": DORMAND_PRINCE, "daily": EULER._replace(whole_days=True), "euler": EULER, "rk4": RUNGE_KUTTA}
 
 
-def method_of(scenario: Scenario) -> Method:
-    method = METHODS[scenario.solver]
-    return method._replace(step=float(scenario.step)) if scenario.solver in STEPPED_SOLVERS else method
+def fixed_step(scenario: Scenario) -> float:
+    return scenario.step if scenario.solver in STEPPED_SOLVERS else METHODS[scenario.solver].step
 
 
 def longest_step(scenario: Scenario) -> float:

@@ -117,7 +117,7 @@ class Run(Mapping[str, Floats]):
         if self.scenario.solver == "adaptive":
             return 0.0
         try:
-            exact = simulate(replace(self.scenario, solver="adaptive"), wait_for_kernel=False)
+            exact = simulate(replace(self.scenario, solver="adaptive"))
         except InputError:
             return np.inf
         compartments = self.scenario.model.names

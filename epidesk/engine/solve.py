@@ -2,7 +2,6 @@
 
 import math
 import os
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,10 +11,9 @@ from numpy.typing import ArrayLike
 from epidesk.base.arrays import Floats
 from epidesk.base.errors import InputError
 from epidesk.base.language import tr
-from epidesk.engine.lsoda import by_lsoda, by_numpy, solve_one
-from epidesk.engine.methods import longest_step, method_of
+from epidesk.engine.lsoda import solve_one
 from epidesk.engine.run import Outputs, Run, Runs, quantiles
-from epidesk.engine.tape import compile_tape, program
+from epidesk.engine.tape import compile_tape
 from epidesk.model.batch import Batch, vary
 from epidesk.model.checks import checked_batch
 from epidesk.model.scenario import STEPPED_SOLVERS, Scenario
@@ -23,23 +21,14 @@ from epidesk.model.scenario import STEPPED_SOLVERS, Scenario
 TOLERANCE = 2e-7
 MOST_BYTES = 200_000_000
 """Of results that `simulate_many` holds at once."""
-kernel_ready = threading.Event()
-"""Set once the kernel has run, so that using it no longer means waiting for the compiler."""
-
 cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 """How many a batch is shared between."""
-_LONGEST_BY_NUMPY = 1500  # days
 _LEAST_CELLS = 40_000  # of results; fewer take less time to solve than to hand to another thread
 _pool = ThreadPoolExecutor(cores, "solver")
 
 
-def simulate(scenario: Scenario, *, wait_for_kernel: bool = True) -> Run:
-    batch = vary(scenario)
-    if not (wait_for_kernel or kernel_ready.is_set() or scenario.solver in STEPPED_SOLVERS):
-        for integrate in (by_numpy, by_lsoda)[scenario.days > _LONGEST_BY_NUMPY :]:
-            if np.isfinite((states := solve_one(batch, 0, integrate))[:, -1]).all():
-                return Run(Runs(batch, states[:, None]))
-    return Run(finite(solve(batch)))
+def simulate(scenario: Scenario) -> Run:
+    return Run(finite(solve(vary(scenario))))
 
 
 def simulate_many(scenario: Scenario, values: Mapping[str, ArrayLike]) -> Outputs:
@@ -84,22 +73,15 @@ def solve(batch: Batch, tolerance: float = TOLERANCE, *, rescue: bool = True, al
 
     `alone` leaves the other cores free.
     """
-    from epidesk.engine import kernel, simd
+    from epidesk.engine import kernel, native
 
     scenario, count, tape = batch.scenario, len(batch), compile_tape(batch.scenario)
-    states = np.empty((len(tape.slopes), count, scenario.days + 1))
-    inputs = np.ascontiguousarray(batch.initial), float(batch.since), batch.reached, batch.parameters, batch.measures
     if tape.kinked:  # across a kink, the error can be a thousand times its estimate
         tolerance = max(tolerance / 100, min(tolerance, 1e-10))
-    arguments = *program(tape, batch.targets), *inputs, *method_of(scenario), tolerance, longest_step(scenario), states
-
-    def part(begin: int, end: int) -> int:
-        return kernel.solve_runs(*arguments, begin, end)
-
+    states, part = kernel.solver(batch, tape, tolerance)
     least = _LEAST_CELLS / (len(states) * (scenario.days + 30))
-    share = simd.LANES * math.ceil(max(least, count / (3 * cores)) / simd.LANES)
+    share = native.LANES * math.ceil(max(least, count / (3 * cores)) / native.LANES)
     failed = part(0, count) if alone or count <= share else _shared(part, count, share)
-    kernel_ready.set()
     for run in np.flatnonzero(np.isnan(states[0, :, -1])) if failed else ():
         states[:, run] = solve_one(batch, int(run)) if rescue and scenario.solver == "adaptive" else np.nan
     return Runs(batch, states)

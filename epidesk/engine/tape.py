@@ -1,4 +1,4 @@
-"""A model as a list of register operations, which one compiled kernel can run whatever the model."""
+"""A model as a list of register operations: what every solver is given."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Tape:
     """The registers are the compartments, t, N, the parameters, then constants and intermediate results.
 
     An operation is a row of (place in OPERATIONS, result, left, right, addend). Sums and products are all written
-    as left × right + addend, so that the kernel seldom has to choose; other operations have an addend of 0.
+    as left × right + addend; other operations have an addend of 0.
     """
 
     registers: dict[str, int]
@@ -39,6 +39,15 @@ class Tape:
     def kinked(self) -> bool:
         return bool(np.isin(self.step[:, 0], (MIN, MAX)).any())
 
+    def stale(self, changed: Sequence[int]) -> tuple[list[list[int]], list[int]]:
+        """The part of `setup` to run again when these registers change, and which of its results the rates read."""
+        stale, renew = set(changed), []
+        for operation in self.setup.tolist():
+            if stale.intersection(operation[2:]):
+                stale.add(operation[1])
+                renew.append(operation)
+        return renew, sorted(stale & {*self.step[:, 2:].ravel().tolist(), *self.slopes.tolist()})
+
     def starting_registers(self, batch: Batch) -> Floats:
         """Runs × registers on day 0, before measures."""
         inputs = np.column_stack([batch.initial, np.full(len(batch), batch.since), batch.reached, batch.parameters])
@@ -49,20 +58,6 @@ class Tape:
 
 def compile_tape(scenario: Scenario) -> Tape:
     return _compile_changes(scenario.system, scenario.fastest)
-
-
-@lru_cache(maxsize=64)
-def program(
-    tape: Tape, targets: tuple[tuple[str, bool], ...]
-) -> tuple[Indices, Indices, Indices, Indices, Indices, Indices, Floats]:
-    """The kernel's first arguments. The second is the part of `setup` that measures on `targets` make stale."""
-    rows = [(tape.registers[name], sets_value) for name, sets_value in targets]
-    stale, renew = {register for register, _ in rows}, []
-    for operation in tape.setup.tolist():
-        if stale.intersection(operation[2:]):
-            stale.add(operation[1])
-            renew.append(operation)
-    return tape.setup, _table(renew), tape.step, tape.slopes, tape.carriers, _table(rows, 2), tape.constants
 
 
 @lru_cache(maxsize=32)
@@ -77,8 +72,8 @@ def compile_flows(model: Model) -> Tape:
     return _compile(model, [flow.rate for flow in model.flows])
 
 
-def _table(rows: Sequence[Sequence[int]], width: int = 5) -> Indices:
-    return np.array(rows, np.uint32).reshape(-1, width)
+def _table(rows: Sequence[Sequence[int]]) -> Indices:
+    return np.array(rows, np.uint32).reshape(-1, 5)
 
 
 def _compile(model: Model, changes: list[Expression]) -> Tape:
@@ -115,6 +110,8 @@ def _compile(model: Model, changes: list[Expression]) -> Tape:
         left, right = register(tree.left), register(tree.right)
         if tree.op in ("+", "-"):
             return emit(MUL, register(1.0 if tree.op == "+" else -1.0), right, left)
+        if tree.op == "/" and tree.left != 1 and right not in changing:  # dividing is slow, so it is done once
+            return emit(MUL, left, emit(DIV, register(1.0), right, zero), zero)
         return emit(list(OPERATIONS).index(tree.op), left, right, zero)
 
     zero = register(0.0)

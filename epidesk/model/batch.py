@@ -1,20 +1,19 @@
 """Variations of one scenario as arrays, one row a run: the form that solvers and checks work on."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from epidesk.base.arrays import Flags, Floats
 from epidesk.model.expression import evaluate
-from epidesk.model.measure import TIMES, weight
+from epidesk.model.measure import weight
 from epidesk.model.model import Model
 from epidesk.model.scenario import Scenario
-
-_LINE = np.array([*map(TIMES.index, ("start", "ramp_in", "end", "ramp_out")), len(TIMES)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +36,9 @@ class Batch:
         return len(self.reached)
 
     def part(self, runs: slice) -> "Batch":
-        rows = (
-            np.ascontiguousarray(each[runs]) for each in (self.parameters, self.initial, self.reached, self.measures)
+        parameters, initial, reached, measures = (
+            each[runs] for each in (self.parameters, self.initial, self.reached, self.measures)
         )
-        parameters, initial, reached, measures = rows
         return Batch(self.scenario, parameters, initial, reached, measures, self.targets, self.since)
 
     def parameter(self, name: str, times: ArrayLike, runs: slice = slice(None)) -> Floats:
@@ -97,34 +95,41 @@ def vary(scenario: Scenario, values: Mapping[str, Floats] | None = None) -> Batc
         scenario, links = given.plain
         values = {**values, **{key: values[own] for key, own in links.items() if own in values}}
     model, known = scenario.model, scenario.values
+    acting = tuple((each.value is None, each.parameter, each.name) for each in scenario.measures if each.enabled)
+    keys, targets, rivals = _layout(model, acting)
+    table = np.array([[known.get(key, math.inf) for key in keys]], float).repeat(runs, axis=0)
+    for column, key in enumerate(keys if values else ()):
+        if key in values:
+            table[:, column] = values[key]
 
-    def table(keys: list[str], missing: float) -> Floats:
-        rows = np.array([[known.get(key, missing) for key in keys]], float).repeat(runs, axis=0)
-        for column, key in enumerate(keys if values else ()):
-            if key in values:
-                rows[:, column] = values[key]
-        return rows
-
-    parameters = table(list(model.parameters), 0)
-    reached = scenario.population * parameters[:, list(model.parameters).index("mixing_share")]
-    initial = table([f"initial.{name}" for name in model.names], 0)
-    initial[:, model.names.index(model.rest)] = reached - initial.sum(axis=1)
+    first, last = len(model.parameters), len(model.parameters) + len(model.names)
+    parameters, initial, numbers = table[:, :first], table[:, first:last], table[:, last:].reshape(runs, -1, 6)
+    reached, rest = scenario.population * parameters[:, keys.index("mixing_share")], model.names.index(model.rest)
+    initial[:, rest] = 0
+    initial[:, rest] = reached - initial.sum(axis=1)
     if model.opening:
         initial = _opened(model, initial, parameters, reached)
 
-    active = [each for each in scenario.measures if each.enabled]
-    active.sort(key=lambda each: (each.value is None, each.parameter))
-    targets = tuple((each.parameter, each.value is not None) for each in active)
-    keys = [f"{each.name}.{name}" for each in active for name in (*TIMES, each.strength_field)]
-    numbers = table(keys, math.inf).reshape(runs, -1, 6)
-    start, measures = numbers[:, :, 0], numbers.take(_LINE, axis=2)
-    measures[:, :, 0:3:2] += numbers[:, :, 2:3]  # the delay
-    # Values apply in order of start, which can differ from run to run.
-    for (_, sets_value), group in groupby(range(len(active)), targets.__getitem__):
-        if sets_value and len(slots := list(group)) > 1:
-            order = np.argsort(start[:, slots], axis=1, kind="stable")
-            measures[:, slots] = np.take_along_axis(measures[:, slots], order[:, :, None], axis=1)
-    return Batch(given, parameters, initial, reached, measures, targets)
+    for slots in rivals:  # values apply in order of start, which can differ from run to run
+        order = numbers[:, slots, 0].argsort(axis=1, kind="stable")
+        numbers[:, slots] = numbers[:, slots][np.arange(runs)[:, None], order]
+    numbers[:, :, 0:3:2] += numbers[:, :, 5:]
+    return Batch(given, parameters, initial, reached, numbers[:, :, :5], targets)
+
+
+@lru_cache(maxsize=64)
+def _layout(
+    model: Model, acting: tuple[tuple[bool, str, str], ...]
+) -> tuple[list[str], tuple[tuple[str, bool], ...], list[slice]]:
+    """The key of each number of a run, the measures' targets, and each group of measures that set one parameter."""
+    ordered = sorted(acting, key=lambda each: each[:2])
+    keys = [*model.parameters, *(f"initial.{name}" for name in model.names)]
+    for reduces, _, name in ordered:
+        fields = "start", "ramp_in", "end", "ramp_out", "reduction" if reduces else "value", "delay"
+        keys += [f"{name}.{field}" for field in fields]
+    targets = tuple((parameter, not reduces) for reduces, parameter, _ in ordered)
+    shared = [each for each, count in Counter(targets).items() if each[1] and count > 1]
+    return keys, targets, [slice(targets.index(each), targets.index(each) + targets.count(each)) for each in shared]
 
 
 def _opened(model: Model, initial: Floats, parameters: Floats, reached: Floats) -> Floats:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 from epidesk.base.errors import InputError
 from epidesk.base.language import N_, ngettext, tr
 from epidesk.base.series import label as series_label
-from epidesk.engine.solve import kernel_ready, simulate
+from epidesk.engine.solve import simulate
 from epidesk.project.project import Project
 from epidesk.report.beside import difference
 from epidesk.report.cautions import assumptions, cautions
@@ -46,9 +46,7 @@ class _Picture:
 
 
 def _picture(number: int, project: Project, display: Display, bands: bool = False, draft: bool = False) -> _Picture:
-    seen = (
-        outlook(project, draft=draft) if bands else Outlook(project, simulate(project.scenario, wait_for_kernel=False))
-    )
+    seen = outlook(project, draft=draft) if bands else Outlook(project, simulate(project.scenario))
     told = difference(seen, display.forecast, display.shown) if display.forecast else ""
     return _Picture(number, seen, projection_chart(seen, display), headline(seen), cautions(seen), told)
 
@@ -159,7 +157,7 @@ class ProjectionView(View):
             self._bands_due = work
             if self.worker.busy((self, "bands")):
                 self.worker.live((self, "bands"), partial(work, True, True), self._take_bands, self._refuse)
-            elif self._curves or kernel_ready.is_set():  # loading the kernel would hold up the very first curves
+            else:
                 self._ask_for_bands()
         else:
             self.worker.cancel((self, "bands"))

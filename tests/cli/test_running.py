@@ -72,7 +72,7 @@ def test_without_a_screen_the_commands_are_named():
 
 
 def test_importing_loads_nothing_heavy():
-    heavy = "{'PySide6', 'pandas', 'matplotlib', 'sympy', 'numba'}"
+    heavy = "{'PySide6', 'pandas', 'matplotlib', 'sympy', 'numba', 'llvmlite'}"
     assert python(f"import sys, epidesk.cli; print({heavy} & set(sys.modules))").stdout == "set()\n"
 
 

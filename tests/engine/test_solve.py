@@ -6,9 +6,7 @@ import pytest
 from pytest import approx
 
 from epidesk.base.errors import InputError
-from epidesk.engine import lsoda
-from epidesk.engine.solve import kernel_ready, simulate, simulate_many
-from epidesk.model.batch import vary
+from epidesk.engine.solve import simulate, simulate_many
 from epidesk.model.library import built_in, built_in_ids
 from epidesk.model.measure import Measure
 from epidesk.model.scenario import Scenario
@@ -165,34 +163,14 @@ def test_a_step_that_overdraws_is_warned_of():
 @pytest.mark.parametrize("model", ["sir-vital", "seir-vital"])
 @pytest.mark.parametrize("transmission", [0.4, 0.7, 1.1, 2])
 def test_decades_without_infection_never_turn_it_negative(model, transmission):
-    kernel_ready.clear()
-    run = simulate(
-        Scenario(built_in(model), 1e6, 40_000, {"transmission": transmission}, {"I": 1}), wait_for_kernel=False
-    )
+    run = simulate(Scenario(built_in(model), 1e6, 40_000, {"transmission": transmission}, {"I": 1}))
     assert run["I"].min() > -1e-6
     assert run["S"].max() <= 1e6
 
 
-@pytest.mark.parametrize("model", built_in_ids())
-def test_the_first_chart_is_as_exact_as_later_ones(model):
-    scenario, expected = case(model, 0)
-    kernel_ready.clear()
-    run = simulate(scenario, wait_for_kernel=False)
-    for name in scenario.model.names:
-        assert_agrees(run[name], expected[name], 1e-5)
-
-
-def test_before_the_kernel_is_ready_python_answers():
-    kernel_ready.clear()
-    assert simulate(town(), wait_for_kernel=False)["I"].argmax() == 61
-    assert not kernel_ready.is_set()
-
-
-@pytest.mark.parametrize("how", ["kernel", "lsoda", "numpy"])
-def test_a_pulse_in_a_rate_is_not_stepped_over(how):
+def test_a_pulse_in_a_rate_is_not_stepped_over(solver):
     """The parabola's area is 4/3."""
     flows = [("S", "I", "!k * S * I / N"), ("I", "R", "0.1 * I"), ("S", "R", "30 * max(0, 1 - (t - 50)^2)")]
     scenario = Scenario(own_model(SIR, flows, k=0.3), 1e6, 200)
-    integrate = {"lsoda": lsoda.by_lsoda, "numpy": lsoda.by_numpy}.get(how)
-    moved = lsoda.solve_one(vary(scenario), 0, integrate)[2] if integrate else simulate(scenario)["R"]
+    moved = solver(scenario)["R"]
     assert moved[-1] == pytest.approx(40, rel=1e-4)

@@ -61,7 +61,7 @@ def rt_account(project: Project, data: Observations, series: str = "") -> Accoun
     else:
         text = tr("In the week to {date} each case infected about {r} others: it may have been growing or shrinking.")
     sentence = text.format(date=data.when(last), r=ratio(mean))
-    own, counts = simulate(scenario, wait_for_kernel=False)["Rt"], data.series[found.series]
+    own, counts = simulate(scenario)["Rt"], data.series[found.series]
     figures = [_figure(data, found, at) for at in dict.fromkeys((len(found.times) - 1, _week_before(found)))]
     if 0 <= last - origin <= scenario.days:
         basis = tr("fitted") if project.fit else tr("assumed, not fitted")

@@ -79,7 +79,7 @@ class Preview(QWidget):
 
         def work() -> tuple[Run, float]:
             scenario = remodelled(project, model, dict(draft.renames), everywhere=False).scenario
-            return simulate(scenario, wait_for_kernel=False), basic_reproduction_number(scenario)
+            return simulate(scenario), basic_reproduction_number(scenario)
 
         self._worker.live(self, work, self._show, self._clear)
 

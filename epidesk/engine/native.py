@@ -1,0 +1,280 @@
+"""Writes a function in the processor's own code, by way of LLVM.
+
+Arithmetic on a `Value` computes nothing: it adds an instruction to the function that is being written. So Python's
+`for` and `if` shape that function, while `counting`, `repeating` and `when` are the loops and branches within it.
+A value of the kind WIDE holds a number for each of LANES runs, and an ordinary number stands for itself in every lane.
+"""
+
+import ctypes
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import count
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+
+llvm.initialize_native_target()
+llvm.initialize_native_asmprinter()
+try:
+    _FEATURES = llvm.get_host_cpu_features().flatten()
+except RuntimeError:  # LLVM cannot ask on every system
+    _FEATURES = ""
+
+LANES = 8 if "+avx512f" in _FEATURES else 4
+NUMBER, WHOLE, FLAG, ADDRESS = "double", "i64", "i1", "ptr"
+WIDE, WHOLES, FLAGS = (f"<{LANES} x {kind}>" for kind in (NUMBER, WHOLE, FLAG))
+_C_TYPES: dict[str, Any] = {NUMBER: ctypes.c_double, WHOLE: ctypes.c_int64, ADDRESS: ctypes.c_void_p}
+
+
+class _Draft(NamedTuple):
+    variables: list[str]
+    body: list[str]
+
+
+_draft = ContextVar[_Draft]("draft")
+_names = count()
+
+
+class Value:
+    def __init__(self, kind: str, name: str) -> None:
+        self.kind, self._name = kind, name
+
+    def __str__(self) -> str:
+        return self._name
+
+    def __bool__(self) -> bool:
+        raise TypeError("Not known until the function runs: use when() or where().")
+
+    def __add__(self, other: "Operand") -> "Value":
+        return self if other == 0 else _combine("fadd contract", "add", self, other)
+
+    def __sub__(self, other: "Operand") -> "Value":
+        return _combine("fsub contract", "sub", self, other)
+
+    def __rsub__(self, other: float) -> "Value":
+        return _combine("fsub contract", "sub", other, self)
+
+    def __mul__(self, other: "Operand") -> "Value":
+        return self if other == 1 else _combine("fmul contract", "mul", self, other)
+
+    def __truediv__(self, other: "Operand") -> "Value":
+        return _combine("fdiv", "sdiv", self, other)
+
+    def __rtruediv__(self, other: float) -> "Value":
+        return _combine("fdiv", "sdiv", other, self)
+
+    def __and__(self, other: "Operand") -> "Value":
+        return _combine("", "and", self, other)
+
+    def __or__(self, other: "Operand") -> "Value":
+        return _combine("", "or", self, other)
+
+    def __invert__(self) -> "Value":
+        return _combine("", "xor", self, -1)
+
+    def __rshift__(self, places: int) -> "Value":
+        return _combine("", "ashr", self, places)
+
+    def __lt__(self, other: "Operand") -> "Value":
+        return _combine("fcmp olt", "icmp slt", self, other)
+
+    def __le__(self, other: "Operand") -> "Value":
+        return _combine("fcmp ole", "icmp sle", self, other)
+
+    def __gt__(self, other: "Operand") -> "Value":
+        return _combine("fcmp ogt", "icmp sgt", self, other)
+
+    def __abs__(self) -> "Value":
+        return call("fabs", self)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def to(self, kind: str, how: str = "bitcast") -> "Value":
+        return _emit(kind, f"{how} {self.kind} {self} to {kind}")
+
+
+Operand = Value | float
+
+
+class Cell(Value):
+    """A place in memory. Each use reads what it holds by then."""
+
+    def __str__(self) -> str:
+        return str(_emit(self.kind, f"load {self.kind}, ptr {self._name}, align 8"))
+
+    def set(self, value: Operand) -> None:
+        _add(f"store {self.kind} {_as(self.kind, value)}, ptr {self._name}, align 8")
+
+
+class Array:
+    def __init__(self, kind: str, start: Value) -> None:
+        self.kind, self.start = kind, start
+
+    def __getitem__(self, index: Value | int) -> Cell:
+        return Cell(self.kind, str(self.after(index).start))
+
+    def __setitem__(self, index: Value | int, value: Operand) -> None:
+        self[index].set(value)
+
+    def after(self, index: Value | int, kind: str = "") -> "Array":
+        """The rest of it from `index` on, perhaps read as another kind."""
+        return Array(kind or self.kind, _emit(ADDRESS, f"getelementptr {self.kind}, ptr {self.start}, i64 {index}"))
+
+
+class Room:
+    """Hands out rows of lanes from the memory at `start`, which the caller is to provide."""
+
+    start: Value
+    taken = 0
+
+    def take(self, rows: int) -> Array:
+        self.taken += rows
+        return Array(WIDE, self.start).after(self.taken - rows)
+
+
+def _add(line: str) -> None:
+    _draft.get().body.append(line)
+
+
+def _typed(values: Sequence[Value]) -> str:
+    return ", ".join(f"{each.kind} {each}" for each in values)
+
+
+def _emit(kind: str, instruction: str) -> Value:
+    _add(f"%v{(name := next(_names))} = {instruction}")
+    return Value(kind, f"%v{name}")
+
+
+def _kind(*operands: Operand) -> str:
+    return max((each.kind for each in operands if isinstance(each, Value)), key=lambda kind: "<" in kind, default=WIDE)
+
+
+def _as(kind: str, operand: Operand) -> str:
+    if isinstance(operand, Value):
+        if operand.kind == kind:
+            return str(operand)
+        first = _emit(kind, f"insertelement {kind} poison, {operand.kind} {operand}, i64 0")
+        return str(_emit(kind, f"shufflevector {kind} {first}, {kind} poison, <{LANES} x i32> zeroinitializer"))
+    text = f"0x{struct.pack('>d', operand).hex()}" if NUMBER in kind else str(int(operand))
+    return f"splat ({kind.split()[-1][:-1]} {text})" if "<" in kind else text
+
+
+def _combine(for_numbers: str, for_wholes: str, a: Operand, b: Operand) -> Value:
+    kind = _kind(a, b)
+    operation = for_numbers if NUMBER in kind else for_wholes
+    result = (FLAGS if "<" in kind else FLAG) if "cmp" in operation else kind
+    return _emit(result, f"{operation} {kind} {_as(kind, a)}, {_as(kind, b)}")
+
+
+def wide(operand: Operand) -> Value:
+    """The same in every lane. Of a Cell, it is what that holds now."""
+    return Value(WIDE, _as(WIDE, operand))
+
+
+def lane_numbers() -> Value:
+    return Value(WHOLES, f"<{', '.join(f'i64 {each}' for each in range(LANES))}>")
+
+
+def variable(kind: str, value: Operand) -> Cell:
+    _draft.get().variables.append(f"%v{(name := next(_names))} = alloca {kind}")
+    (cell := Cell(kind, f"%v{name}")).set(value)
+    return cell
+
+
+def call(function: str, *arguments: Value) -> Value:
+    """One of LLVM's own, such as "ceil" or "exp"."""
+    kind = arguments[0].kind
+    return _emit(kind, f"call {kind} @llvm.{function}({_typed(arguments)})")
+
+
+def where(condition: Value, yes: Operand, no: Operand) -> Value:
+    kind = _kind(yes, no)
+    return _emit(kind, f"select {condition.kind} {condition}, {kind} {_as(kind, yes)}, {kind} {_as(kind, no)}")
+
+
+def least(a: Value, b: Operand) -> Value:
+    """`b` if either is NaN."""
+    return where(a < b, a, b)
+
+
+def most(a: Value, b: Operand) -> Value:
+    return where(a > b, a, b)
+
+
+def bits(flags: Value) -> Value:
+    return flags.to(f"i{LANES}").to(WHOLE, "zext")
+
+
+def anywhere(flags: Value) -> Value:
+    return bits(flags) > 0
+
+
+@contextmanager
+def when(condition: Value) -> Iterator[None]:
+    name = next(_names)
+    _add(f"br i1 {condition}, label %then{name}, label %end{name}\nthen{name}:")
+    yield
+    _add(f"br label %end{name}\nend{name}:")
+
+
+@contextmanager
+def repeating(condition: Callable[[], Value]) -> Iterator[None]:
+    name = next(_names)
+    _add(f"br label %test{name}\ntest{name}:")
+    _add(f"br i1 {condition()}, label %loop{name}, label %end{name}\nloop{name}:")
+    yield
+    _add(f"br label %test{name}\nend{name}:")
+
+
+@contextmanager
+def counting(begin: Value | int, end: Value | int, step: int = 1) -> Iterator[Value]:
+    at = variable(WHOLE, begin)
+    with repeating(lambda: at < end):
+        yield at
+        at.set(at + step)
+
+
+@contextmanager
+def each_lane(chosen: Value) -> Iterator[Value]:
+    """The number of each lane that is among these `bits`."""
+    left = variable(WHOLE, chosen)
+    with repeating(lambda: left > 0):
+        yield call("cttz", left, Value(FLAG, "true"))
+        left.set(left & (left - 1))
+
+
+class Compiled:
+    """The function that `write` describes, given a Value for each argument. `run` calls it without Python's lock."""
+
+    def __init__(self, write: Callable[..., Value], kinds: Sequence[str]) -> None:
+        module = llvm.parse_assembly(_written(write, kinds), llvm.create_context())
+        module.verify()
+        target = llvm.Target.from_default_triple()
+        machine = target.create_target_machine(llvm.get_host_cpu_name(), _FEATURES, opt=1, jit=True)
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()  # puts the variables into registers
+        passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+        self._engine = llvm.create_mcjit_compiler(module, machine)  # the code lives as long as this does
+        self._engine.finalize_object()
+        self._address = self._engine.get_function_address("f")
+        self.run: Callable[..., int] = ctypes.CFUNCTYPE(ctypes.c_int64, *map(_C_TYPES.__getitem__, kinds))(
+            self._address
+        )
+
+    def call(self, *arguments: Value) -> Value:
+        """From the function that is being written."""
+        return _emit(WHOLE, f"call i64 inttoptr (i64 {self._address} to ptr)({_typed(arguments)})")
+
+
+def _written(write: Callable[..., Value], kinds: Sequence[str]) -> str:
+    arguments, draft = [Value(kind, f"%a{at}") for at, kind in enumerate(kinds)], _Draft([], [])
+    outer = _draft.set(draft)
+    try:
+        result = str(write(*arguments))
+    finally:
+        _draft.reset(outer)
+    # Unaligned, each vector that is set aside on the stack would lie astride two lines of the cache.
+    head = f"define i64 @f({_typed(arguments)}) nounwind alignstack(64) {{"
+    return "\n".join((head, *draft.variables, *draft.body, f"ret i64 {result}", "}"))
