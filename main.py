@@ -10,7 +10,7 @@ if __name__ == "__main__":
     multiprocessing.freeze_support()
     # The app's own folder may be read-only, and without these both libraries would rebuild their caches at every start.
     cache = user_cache_path("EpiDesk", appauthor=False)
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache / "kernel"))
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache / "compiled"))
     os.environ["MPLCONFIGDIR"] = str(cache / "fonts")
     for name in ("stdout", "stderr"):  # a windowed program on Windows has neither
         if getattr(sys, name) is None:

@@ -69,7 +69,9 @@ class Runs(Outputs):
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self._known:
-            self._known[name] = np.broadcast_to(self._output(name), self.states.shape[1:])
+            curves, shape = np.asarray(self._output(name)), self.states.shape[1:]
+            curves.flags.writeable = False
+            self._known[name] = curves if curves.shape == shape else np.broadcast_to(curves, shape)
         return self._known[name]
 
     def _output(self, name: str) -> Any:
@@ -80,17 +82,20 @@ class Runs(Outputs):
             at_start = {key: value[:, :1] for key, value in self._values(model.totals[name]).items()}
             daily = self[name.replace("total_", "new_")].copy()
             daily[:, :1] = evaluate(model.totals[name], at_start)
-            return daily.cumsum(axis=1)
+            return daily.cumsum(axis=1, out=daily)
         if name == "Rt":
             cells = (cell for matrix in linearised(model) for row in matrix for cell in row)
             return reproduction_number(model, self._values(*cells))
         raise KeyError(tr('This model has no "{name}".').format(name=name) + " " + suggest(name, self))
 
     def _values(self, *trees: Expression) -> dict[str, Floats]:
+        return {name: self._value(name) for name in set[str]().union(*map(names, trees))}
+
+    def _value(self, name: str) -> Floats:
+        if name in self._known or name == "N":
+            return self._known.get(name, self.batch.reached[:, None])
         days = np.arange(self.states.shape[2], dtype=float)
-        given = {**self._known, "N": self.batch.reached[:, None], "t": days[None]}
-        needed = set[str]().union(*map(names, trees))
-        return {name: given[name] if name in given else self.batch.parameter(name, days) for name in needed}
+        return days[None] if name == "t" else self.batch.parameter(name, days)
 
 
 class Run(Mapping[str, Floats]):

@@ -23,7 +23,7 @@ MOST_BYTES = 200_000_000
 """Of results that `simulate_many` holds at once."""
 cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 """How many a batch is shared between."""
-_LEAST_CELLS = 40_000  # of results; fewer take less time to solve than to hand to another thread
+_LEAST_CELLS = 150_000  # of results; fewer take less time to solve than to hand to another thread
 _pool = ThreadPoolExecutor(cores, "solver")
 
 

@@ -24,7 +24,12 @@ class Descent(NamedTuple):
 def squares(residuals: Floats) -> Floats:
     """Infinite for a point that cannot be solved."""
     with np.errstate(all="ignore"):
-        return np.asarray(np.nan_to_num(np.einsum("...i,...i->...", residuals, residuals), nan=np.inf, posinf=np.inf))
+        return np.asarray(np.fmin(np.vecdot(residuals, residuals), np.inf))
+
+
+def _usable(numbers: Floats) -> Floats:
+    """With 0 for what is vast or NaN."""
+    return numbers if np.abs(numbers).max() < 1e100 else np.where(np.abs(numbers) < 1e100, numbers, 0)
 
 
 def jacobians(residuals: Residuals, points: Floats, at: Floats, nudges: Floats) -> Floats:
@@ -33,8 +38,16 @@ def jacobians(residuals: Residuals, points: Floats, at: Floats, nudges: Floats) 
     steps = np.where(points + nudges > 1, -nudges, nudges)[:, :, None]
     nudged = residuals((points[:, None] + steps * np.eye(size)).reshape(-1, size)).reshape(count, size, -1)
     with np.errstate(all="ignore"):
-        slopes = (nudged - at[:, None]) / steps
-        return np.where(np.abs(slopes) < 1e100, slopes, 0)
+        return _usable((nudged - at[:, None]) / steps)
+
+
+def _step(
+    residuals: Residuals, points: Floats, errors: Floats, slopes: Floats, damped: Floats
+) -> tuple[Floats, Floats]:
+    """For each start and damping, the point that would cancel the `errors`, and the residuals there."""
+    step = np.asarray(np.linalg.solve(damped, (errors @ slopes.swapaxes(1, 2))[..., None])[..., 0], float)
+    trials = np.minimum(np.maximum(points - _usable(step), 0), 1)
+    return trials, residuals(trials.reshape(-1, trials.shape[2])).reshape(*trials.shape[:2], -1)
 
 
 def descend(
@@ -47,11 +60,12 @@ def descend(
     absolute: float = 0.0,
     aims: Floats | None = None,
     held: Flags | None = None,
+    gained: Callable[[Floats], None] = lambda _: None,
 ) -> Descent:
     """Minimise |residuals − aim|² from each start, until a step gains less than `relative`·loss + `absolute`.
 
-    Values marked in `held` (starts × values) stay. Each step also tries a correction for the bend of the valley
-    (geodesic acceleration; Transtrum and Sethna, 2012).
+    Values marked in `held` (starts × values) stay, and `gained` is given each point that is the best yet. Each step
+    also tries a correction for the bend of the valley (geodesic acceleration; Transtrum and Sethna, 2012).
     """
     points = np.clip(starts, 0, 1)
     size = points.shape[1]
@@ -75,22 +89,20 @@ def descend(
         dampings = damping[live, None] * _TRIED
         damped = curvature[:, None] + (dampings[:, :, None] * scale[:, None])[..., None] * np.eye(size)
 
-        trials, results, errors = [here[:, None]], [], misses[:, None]
-        for _ in range(2):
-            step = np.linalg.solve(damped, (errors @ slopes.swapaxes(1, 2))[..., None])[..., 0]
-            trials.append(np.clip(trials[-1] - np.nan_to_num(step), 0, 1))
-            results.append(residuals(trials[-1].reshape(-1, size)).reshape(len(live), len(_TRIED), -1))
-            with np.errstate(all="ignore"):
-                bend = results[-1] - now[live, None] - (trials[-1] - here[:, None]) @ slopes
-                errors = np.where(np.abs(bend) < 1e100, bend, 0)
-        tried, reached = np.concatenate(trials[1:], axis=1), np.concatenate(results, axis=1)
+        plain, first = _step(residuals, here[:, None], misses[:, None], slopes, damped)
+        with np.errstate(all="ignore"):
+            bend = _usable(first - now[live, None] - (plain - here[:, None]) @ slopes)
+        corrected, second = _step(residuals, plain, bend, slopes, damped)
+        tried, reached = np.concatenate([plain, corrected], axis=1), np.concatenate([first, second], axis=1)
         outcomes = squares(reached - aims[live, None])
         each, pick = np.arange(len(live)), outcomes.argmin(axis=1)
         gain = losses[live] - outcomes[each, pick]
         better, small = gain > 0, gain <= relative * losses[live] + absolute
         converged[live] = np.where(better, small & (pick % len(_TRIED) < 2), damping[live] > 10)
-        damping[live] = np.clip(np.where(better, dampings[each, pick % len(_TRIED)], damping[live] * 1e3), 1e-11, 1e6)
+        damping[live] = np.where(better, dampings[each, pick % len(_TRIED)], damping[live] * 1e3).clip(1e-11, 1e6)
         moved, chosen = live[better], (each[better], pick[better])
         points[moved], now[moved], losses[moved] = tried[chosen], reached[chosen], outcomes[chosen]
         converged |= losses <= absolute
+        if (best := losses.argmin()) in moved:
+            gained(points[best])
     return Descent(points, losses, converged)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -38,12 +38,16 @@ class Free(NamedTuple):
 
     @property
     def width(self) -> float:
-        forward = SCALES[self.scale][0]
-        return float(forward(self.high) - forward(self.low))
+        return _on_scale(self.scale, self.high) - _on_scale(self.scale, self.low)
 
     def place(self, value: float) -> float:
-        forward = SCALES[self.scale][0]
-        return float(forward(min(max(value, self.low), self.high)) - forward(self.low)) / self.width
+        inside = min(max(value, self.low), self.high)
+        return (_on_scale(self.scale, inside) - _on_scale(self.scale, self.low)) / self.width
+
+
+@lru_cache(maxsize=1024)
+def _on_scale(scale: str, value: float) -> float:
+    return float(SCALES[scale][0](value))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,16 +78,23 @@ class Problem:
     @cached_property
     def _cube(self) -> Floats:
         """The bounds, then the origin and the width on each value's scale; as columns."""
-        rows = [(each.low, each.high, SCALES[each.scale][0](each.low), each.width) for each in self.free]
+        rows = [(each.low, each.high, _on_scale(each.scale, each.low), each.width) for each in self.free]
         return np.array(rows, float).reshape(-1, 4).T[:, :, None]
 
+    @cached_property
+    def _bent(self) -> dict[str, list[int]]:
+        """Which values lie on each scale that is not linear."""
+        scales = {each.scale for each in self.free} - {"linear"}
+        return {scale: [at for at, each in enumerate(self.free) if each.scale == scale] for scale in scales}
+
     def values(self, points: Floats) -> dict[str, Floats]:
-        (low, high, origin, width), places = self._cube, points.T
+        (low, high, origin, width), places = self._cube, points.T.copy()
         inside = origin + places * width
-        for row, each in zip(inside, self.free, strict=True):
-            if each.scale != "linear":
-                row[:] = SCALES[each.scale][1](row)
-        free = dict(zip(self.keys, np.where(places <= 0, low, np.where(places >= 1, high, inside)), strict=True))
+        for scale, rows in self._bent.items():
+            inside[rows] = SCALES[scale][1](inside[rows])
+        np.copyto(inside, low, where=places <= 0)
+        np.copyto(inside, high, where=places >= 1)
+        free = dict(zip(self.keys, inside, strict=True))
         return {**free, **self.follow(free)}
 
     def at(self, point: Floats) -> "Problem":
@@ -92,7 +103,7 @@ class Problem:
         return replace(self, scenario=self.scenario.with_values(values))
 
     def _each_observation(self, values: Sequence[Floats | float]) -> Floats:
-        return np.concatenate([np.broadcast_to(v, len(t.observed)) for v, t in zip(values, self.targets, strict=True)])
+        return np.concatenate([np.full(len(t.observed), v, float) for v, t in zip(values, self.targets, strict=True)])
 
     @cached_property
     def observed(self) -> Floats:
@@ -153,7 +164,8 @@ class Problem:
     def residuals(self, points: Floats) -> Floats:
         with np.errstate(all="ignore"):
             means, penalties = self.predict(points)
-            return np.hstack([self.loss.residuals(means, self.observed, self.sizes) * self.root_weights, penalties])
+            misses = self.loss.residuals(means, self.observed, self.sizes) * self.root_weights
+            return np.concatenate([misses, penalties], axis=1) if self.penalties else misses
 
     def with_noise_at(self, point: Floats) -> "Problem":
         """With each series' overdispersion estimated at `point`."""

@@ -15,11 +15,17 @@ Report = Callable[[float, Problem], None]
 
 
 def improve(
-    problem: Problem, starts: Floats, iterations: int = 200, relative: float = 1e-7, absolute: float = 0
+    problem: Problem,
+    starts: Floats,
+    iterations: int = 200,
+    relative: float = 1e-7,
+    absolute: float = 0,
+    gained: Callable[[Floats], None] = lambda _: None,
 ) -> Descent:
     """Every start's end, the best first."""
-    found = descend(problem.residuals, starts, problem.nudges, iterations, relative=relative, absolute=absolute)
-    return found.best(len(starts))
+    return descend(
+        problem.residuals, starts, problem.nudges, iterations, relative=relative, absolute=absolute, gained=gained
+    ).best(len(starts))
 
 
 def least_squares(problem: Problem, rng: np.random.Generator, report: Report) -> Descent:
@@ -36,11 +42,8 @@ def global_search(
     """
     size = len(problem.free)
     count = int(effort * min(16 + size**2, 1800 / size, 128)) + 2
-    strata = rng.permuted(np.tile(np.arange(8 * count), (size, 1)), axis=1).T
-    sample = (strata + rng.random(strata.shape)) / len(strata)
-    rough = replace(problem, loss=ROUGH if problem.loss.counts else LOSS_FUNCTIONS["log-squares"], tolerance=1e-4)
-    promising = sample[np.argsort(squares(rough.residuals(sample)), kind="stable")[:count]]
-    starts = np.vstack([problem.start, promising])
+    rough = _rough(problem)
+    starts = np.vstack([problem.start, _promising(rough, rng, 8 * count, count)])
     starts = np.vstack([problem.start if nearby is None else nearby, improve(rough, starts, 2).points])
     rounds = ((4, 0.6), (6, 0.5), (8, 0.5), (12, 0.5), (25, 0.4))
     for index, (iterations, kept) in enumerate(rounds):
@@ -51,10 +54,24 @@ def global_search(
 
 
 def near_then_far(problem: Problem, rng: np.random.Generator, report: Report) -> Descent:
-    """A descent from the given values comes first: it can be shown at once, and is often the answer."""
-    nearby = improve(replace(problem, tolerance=1e-4), problem.start[None], 30, 1e-3).points[0]
-    report(0.02, problem.at(nearby))
+    """A few descents come first, one from the given values: they can be shown at once, and often find the answer."""
+    starts, others = problem.start[None], 16 // len(problem.free) - 1
+    if others > 0:  # among many values, a small sample would find nothing
+        starts = np.vstack([starts, _promising(_rough(problem), rng, 64, others)])
+    quick = replace(problem, tolerance=1e-4)
+    nearby = improve(quick, starts, 20, 1e-3, gained=lambda point: report(0.02, problem.at(point))).points[0]
     return global_search(problem, rng, report, nearby=nearby)
+
+
+def _rough(problem: Problem) -> Problem:
+    return replace(problem, loss=ROUGH if problem.loss.counts else LOSS_FUNCTIONS["log-squares"], tolerance=1e-4)
+
+
+def _promising(problem: Problem, rng: np.random.Generator, tried: int, kept: int) -> Floats:
+    """The best of a Latin hypercube sample."""
+    strata = rng.permuted(np.tile(np.arange(tried), (len(problem.free), 1)), axis=1).T
+    sample = (strata + rng.random(strata.shape)) / tried
+    return np.asarray(sample[np.argsort(squares(problem.residuals(sample)), kind="stable")[:kept]])
 
 
 def _distinct(found: Descent) -> Floats:
@@ -83,7 +100,9 @@ def nelder_mead(problem: Problem, rng: np.random.Generator, report: Report) -> D
             "adaptive": True,
         }
         result = minimize(loss, angles, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
-        converged, angles, best = best - result.fun < 1e-5, result.x, result.fun
+        # On exact data the loss ends as rounding noise, which a restart can halve without moving.
+        converged = best - result.fun < 1e-5 or np.abs(result.x - angles).max() < 1e-9
+        angles, best = result.x, result.fun
         report((restart + 1) / restarts, problem.at(np.sin(angles) ** 2))
         if converged:
             break

@@ -63,25 +63,27 @@ class Batch:
         model = self.scenario.system
         acted_on = {name for name, _ in self.targets if model.parameters[name].unit == "share"}
         for group in (*((name,) for name in sorted(acted_on)), *model.exclusive_shares):
-            if np.max(sum(map(self._ceiling, group))) > 1 + 1e-9:
+            if sum(map(self._highest, group)) > 1 + 1e-9:
                 corners = self.corners()
                 # Overlapping ramps multiply into curves, whose highest point can lie between corners.
                 along = np.linspace(0, 1 - 1e-9, 9)[:, None, None]
                 times = np.hstack([corners, *(corners[:, :-1] + along * np.diff(corners))])
                 yield group, np.any(sum(self.parameter(name, times) for name in group) > 1 + 1e-9, axis=1)
 
-    def _ceiling(self, name: str) -> Floats:
-        """A quick upper limit of a parameter under the measures."""
-        value = self.parameters[:, list(self.scenario.system.parameters).index(name)]
+    def _highest(self, name: str) -> float:
+        """A quick upper limit of a parameter under the measures, in any run."""
+        value = self.parameters[:, list(self.scenario.system.parameters).index(name)].max()
         for index, (target, sets_value) in enumerate(self.targets):
             if target == name:
                 strength = self.measures[:, index, 4]
-                value = np.maximum(value, strength if sets_value else value * (1 - strength))
-        return value
+                value = max(value, strength.max() if sets_value else value * (1 - strength.min()))
+        return float(value)
 
     def possible(self) -> Flags:
         """The runs whose values, each valid alone, are also valid together."""
-        possible = (self.initial >= 0).all(axis=1) & (self.measures[:, :, 2] >= self.measures[:, :, 0]).all(axis=1)
+        possible = self.initial.min(axis=1) >= 0
+        if self.targets:
+            possible &= (self.measures[:, :, 2] >= self.measures[:, :, 0]).all(axis=1)
         for _, overfull in self.overfull_shares():
             possible &= ~overfull
         return np.asarray(possible)
@@ -97,7 +99,8 @@ def vary(scenario: Scenario, values: Mapping[str, Floats] | None = None) -> Batc
     model, known = scenario.model, scenario.values
     acting = tuple((each.value is None, each.parameter, each.name) for each in scenario.measures if each.enabled)
     keys, targets, rivals = _layout(model, acting)
-    table = np.array([[known.get(key, math.inf) for key in keys]], float).repeat(runs, axis=0)
+    # Each key's runs lie together in memory, as they are written and checked.
+    table = np.array([known.get(key, math.inf) for key in keys], float).repeat(runs).reshape(-1, runs).T
     for column, key in enumerate(keys if values else ()):
         if key in values:
             table[:, column] = values[key]
@@ -111,8 +114,8 @@ def vary(scenario: Scenario, values: Mapping[str, Floats] | None = None) -> Batc
         initial = _opened(model, initial, parameters, reached)
 
     for slots in rivals:  # values apply in order of start, which can differ from run to run
-        order = numbers[:, slots, 0].argsort(axis=1, kind="stable")
-        numbers[:, slots] = numbers[:, slots][np.arange(runs)[:, None], order]
+        if ((starts := numbers[:, slots, 0])[:, 1:] < starts[:, :-1]).any():
+            numbers[:, slots] = numbers[:, slots][np.arange(runs)[:, None], starts.argsort(axis=1, kind="stable")]
     numbers[:, :, 0:3:2] += numbers[:, :, 5:]
     return Batch(given, parameters, initial, reached, numbers[:, :, :5], targets)
 

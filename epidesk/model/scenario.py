@@ -144,7 +144,7 @@ class Scenario:
             owner, _, name = key.rpartition(".")
             target = changes[owner] if name in fields.get(owner, ()) else initial if owner else parameters
             target[name] = float(value)
-        measures = tuple(measure.with_numbers(changes[measure.name]) for measure in self.measures)
+        measures = tuple(each.with_numbers(new) if (new := changes[each.name]) else each for each in self.measures)
         return replace(self, parameters=parameters, initial=initial, measures=measures)
 
     def quantity(self, key: str) -> Quantity:

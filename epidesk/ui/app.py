@@ -141,6 +141,6 @@ def run(paths: Sequence[Path]) -> int:
     gc.freeze()
     QTimer.singleShot(2000, lambda: desk.window.worker.live("preload", _preload, lambda _: None))
     code = app.exec()
-    if not desk.window.worker.idle:  # such as the kernel's compilation, which cannot be interrupted
+    if not desk.window.worker.idle:  # such as a compilation, which cannot be interrupted
         os._exit(code)
     return code

@@ -151,7 +151,7 @@ def pauses(window, small, large):
 
 
 def first_launch(window):
-    """An edit made at once, while the kernel compiles."""
+    """An edit made as soon as the window shows."""
     view, document, begun = window.views.current, window.document, now()
     edited = document.project.with_scenario(replace(document.scenario, days=document.scenario.days + 1))
     document.edit("", edited)

@@ -23,7 +23,7 @@ import numpy as np
 import epidesk
 from epidesk.base.errors import Cancelled
 from epidesk.data.importer import read_observations
-from epidesk.engine.solve import simulate, simulate_many
+from epidesk.engine.solve import simulate_many
 from epidesk.inference.fit import fit
 from epidesk.model.library import built_in
 from epidesk.model.measure import Measure
@@ -179,9 +179,9 @@ def _dragged(folder):
 
 def window():
     took = screen.launch()
-    ratio = took["usual"] / took["empty"]
+    ratio = took["EpiDesk"] / took["empty"]
     print("launch:", *(f"{kind} {each:.2f} s," for kind, each in took.items()), f"{ratio:.1f}× {verdict(ratio <= 2)}")
-    found = screen.probe("first_launch", compiled=False)
+    found = screen.probe("first_launch")
     print(
         "first launch: an edit is drawn in {redrawn:.2f} s, bands in {bands:.1f} s; pause {pause:.0f} ms".format(
             **found
@@ -211,6 +211,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", default=list(parts))
     chosen = [parts.get(name) or parser.error(f"no part {name}") for name in parser.parse_args().parts]
-    simulate(Scenario(built_in("sir"), 1e6, 10))  # compiles the kernel
     for part in chosen:
         part()

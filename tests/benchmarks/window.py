@@ -35,10 +35,10 @@ main([])
 """
 
 
-def _child(*arguments, compiled=True):
-    """The time at which it was started, and the JSON that it printed."""
+def _child(*arguments):
+    """The time at which it was started, and the JSON that it printed. Its home is empty, as at a first launch."""
     with tempfile.TemporaryDirectory() as home:
-        settings = {"EPIDESK_HOME": home, "EPIDESK_LANGUAGE": "en"} | ({} if compiled else {"NUMBA_CACHE_DIR": home})
+        settings = {"EPIDESK_HOME": home, "NUMBA_CACHE_DIR": home, "EPIDESK_LANGUAGE": "en"}
         begun = time.time()
         printed = subprocess.check_output(
             [sys.executable, *map(str, arguments)], cwd=Path(__file__).parents[2], env=os.environ | settings
@@ -46,16 +46,16 @@ def _child(*arguments, compiled=True):
     return begun, json.loads(printed)
 
 
-def launch(repeats=5):
+def launch(repeats=7):
     """Seconds from starting the process to the first paint: the best of each, taken in turn."""
-    kinds = {"empty": (EMPTY_WINDOW, True), "usual": (LAUNCH, True), "first": (LAUNCH, False)}
-    best = dict.fromkeys(kinds, float("inf"))
+    scripts = {"empty": EMPTY_WINDOW, "EpiDesk": LAUNCH}
+    best = dict.fromkeys(scripts, float("inf"))
     for _ in range(repeats):
-        for kind, (script, compiled) in kinds.items():
-            begun, painted = _child("-c", script, compiled=compiled)
+        for kind, script in scripts.items():
+            begun, painted = _child("-c", script)
             best[kind] = min(best[kind], painted - begun)
     return best
 
 
-def probe(name, *arguments, compiled=True):
-    return _child("-m", "tests.benchmarks.probes", name, *arguments, compiled=compiled)[1]
+def probe(name, *arguments):
+    return _child("-m", "tests.benchmarks.probes", name, *arguments)[1]

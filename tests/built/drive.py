@@ -94,7 +94,9 @@ def main(built):
         env |= {"HOME": str(home), "LANG": "C.UTF-8"}
         drive(folder / "epidesk", work, env)
 
-        kernel = {each: each.stat().st_mtime for each in home.rglob("*.nbc")}
+        chance = "chance town-seird --runs 20"
+        subprocess.run([folder / "epidesk", *chance.split()], cwd=work, env=env, capture_output=True, check=True)
+        cached = {each: each.stat().st_mtime for each in home.rglob("*.nbc")}
         for command in (
             "briefing town-seird --out a.pdf",
             "briefing town-seird --out a.docx",
@@ -102,12 +104,12 @@ def main(built):
             "chart town-seird --out a.svg",
             "import work/school.csv",
             "analyse endemic-seir",
-            "chance town-seird --runs 20",
+            chance,
             "import work/regions.csv --all-regions",
         ):
             done = subprocess.run([folder / "epidesk", *command.split()], cwd=root, env=env, capture_output=True)
             assert done.returncode == 0, done.stderr.decode()
-        assert kernel and all(each.stat().st_mtime == time for each, time in kernel.items()), "compiled again"
+        assert cached and all(each.stat().st_mtime == time for each, time in cached.items()), "compiled again"
         assert len({each.parent for each in home.rglob("*.nbc")}) == 1, "the cache follows the working folder"
         assert set(folder.rglob("*")) == files, "it wrote into its own folder"
         assert not list(home.rglob("epidesk.log")), next(home.rglob("epidesk.log")).read_text()
