@@ -11,10 +11,7 @@ from epidesk import __version__
 from epidesk.base import language
 from epidesk.base.errors import InputError, suggest
 from epidesk.base.language import tr
-from epidesk.cli import analysing, deciding, estimating, fitting, forecasting, modelling, running
 from epidesk.cli.output import warn
-
-_GROUPS = (running, fitting, forecasting, deciding, analysing, estimating, modelling)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,17 +20,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    parser = argparse.ArgumentParser(
-        "epidesk",
-        description=tr("Without a command, opens the window, on a project or on data files if any are named."),
-    )
-    parser.add_argument("--version", action="version", version=f"EpiDesk {__version__}")
-    commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for group in _GROUPS:
-        group.add_commands(commands)
     try:
-        if not arguments or not (arguments[0] in commands.choices or arguments[0].startswith("-")):
-            return _window(arguments, list(commands.choices))
+        if not arguments or (Path(arguments[0]).suffix and not arguments[0].startswith("-")):
+            return _window(arguments)
+        parser, commands = _parser()
+        if arguments[0] not in commands and not arguments[0].startswith("-"):
+            return _window(arguments)
         given = parser.parse_args(arguments)
         _spare_sources(given)
         given.run(given)
@@ -48,13 +40,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
+    """With the names of the commands. The window opens without loading them."""
+    from epidesk.cli import analysing, deciding, estimating, fitting, forecasting, modelling, running
+
+    parser = argparse.ArgumentParser(
+        "epidesk",
+        description=tr("Without a command, opens the window, on a project or on data files if any are named."),
+    )
+    parser.add_argument("--version", action="version", version=f"EpiDesk {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for group in (running, fitting, forecasting, deciding, analysing, estimating, modelling):
+        group.add_commands(commands)
+    return parser, list(commands.choices)
+
+
 def _spare_sources(given: argparse.Namespace) -> None:
     out = getattr(given, "out", None)
     if out and out.resolve() in map(Path.resolve, getattr(given, "files", ())):
         raise InputError(tr("{file} is being read, and --out would replace it. Choose another name.").format(file=out))
 
 
-def _window(names: Sequence[str], commands: list[str]) -> int:
+def _window(names: Sequence[str]) -> int:
     from epidesk.project.file import examples
     from epidesk.ui import screen
 
@@ -63,10 +70,10 @@ def _window(names: Sequence[str], commands: list[str]) -> int:
         if path.suffix:
             raise InputError(tr("{file}: there is no such file. Check its name and folder.").format(file=path))
         message = tr('There is no command or file "{name}".').format(name=path)
-        raise InputError(f"{message} {suggest(str(path), commands)}")
+        raise InputError(f"{message} {suggest(str(path), _parser()[1])}")
     if obstacle := screen.obstacle():
         remedy = tr("These commands need no screen: {commands}. See epidesk --help.").format(
-            commands=", ".join(commands)
+            commands=", ".join(_parser()[1])
         )
         raise InputError(f"{obstacle} {remedy}")
 

@@ -43,21 +43,29 @@ def reproduction_number(model: Model, values: Mapping[str, Any]) -> Floats:
     # The rows of F that hold only zeros add nothing to the spectrum.
     entries = [index for index, row in enumerate(new) if any(cell != 0 for cell in row)] or [0]
     with np.errstate(all="ignore"):
-        stays = _stays(np.nan_to_num(numeric(moves, values)))
-        infects = numeric([new[index] for index in entries], values)
-        k = np.nan_to_num(np.einsum("...ij,...jk->...ik", infects, stays[..., entries]))
+        stays = _stays(_finite(numeric(moves, values)))
+        infects = [[(at, evaluate(cell, values)) for at, cell in enumerate(new[i]) if cell != 0] for i in entries]
+        none = np.zeros(stays.shape[:-2])
+        k = [_finite(sum((f * stays[..., at, j] for at, f in row), none)) for row in infects for j in entries]
         if len(entries) == 1:
-            radius = k[..., 0, 0]
+            radius = k[0]
         elif len(entries) == 2:  # far quicker than LAPACK on the many small matrices of a band
-            a, b, c, d = k[..., 0, 0], k[..., 0, 1], k[..., 1, 0], k[..., 1, 1]
+            a, b, c, d = k
             radius = (a + d + np.sqrt((a - d) ** 2 + 4 * b * c)) / 2
         else:
-            radius = np.abs(np.linalg.eigvals(k)).max(axis=-1)
+            cells = np.stack(np.broadcast_arrays(*k), axis=-1)
+            radius = np.abs(np.linalg.eigvals(cells.reshape(*cells.shape[:-1], len(entries), -1))).max(axis=-1)
     return np.where(radius > 1e15, np.inf, radius)
+
+
+def _finite(numbers: Floats) -> Floats:
+    return numbers if np.isfinite(numbers).all() else np.nan_to_num(numbers)
 
 
 def _stays(moves: Floats) -> Floats:
     """V⁻¹, the days spent in each compartment; vast where there is no way out."""
+    if moves.ndim == 4 and (same := (moves[:, 1:] == moves[:, :-1]).all(axis=(0, 2, 3))).any():  # as the day before
+        return _stays(moves[:, np.append(True, ~same)])[:, np.append(0, (~same).cumsum())]
     try:
         return np.asarray(np.linalg.inv(moves + 1e-30 * np.eye(moves.shape[-1])), float)
     except np.linalg.LinAlgError:  # people circle between compartments for ever

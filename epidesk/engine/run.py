@@ -94,8 +94,7 @@ class Runs(Outputs):
     def _value(self, name: str) -> Floats:
         if name in self._known or name == "N":
             return self._known.get(name, self.batch.reached[:, None])
-        days = np.arange(self.states.shape[2], dtype=float)
-        return days[None] if name == "t" else self.batch.parameter(name, days)
+        return np.arange(self.states.shape[2], dtype=float)[None] if name == "t" else self.batch.daily(name)
 
 
 class Run(Mapping[str, Floats]):
@@ -128,7 +127,7 @@ class Run(Mapping[str, Floats]):
         compartments = self.scenario.model.names
         return max(float(np.abs(self[name] - exact[name]).max() / max(exact[name].max(), 1)) for name in compartments)
 
-    @property
+    @cached_property
     def warnings(self) -> list[str]:
         """Reasons not to take this run at its word."""
         model, found = self.scenario.model, []

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,10 @@ class Estimate:
     assumed: float | None = None
     """The value near which an automatic fit kept it."""
 
+    @cached_property
+    def drawn(self) -> Floats:
+        return np.array(self.draws)
+
 
 @dataclass(frozen=True)
 class Score:
@@ -82,12 +87,11 @@ class FitResult:
         moved = {}
         for key, estimate in self.estimates.items():
             if estimate.draws and key in scenario.values:
-                now, quantity, draws = scenario.values[key], scenario.quantity(key), np.array(estimate.draws)
-                if quantity.unit in ("time", "cut") or not estimate.value:
-                    draws += now - estimate.value
-                else:
-                    draws *= now / estimate.value
-                moved[key] = np.clip(draws, *quantity.limits)
+                now, draws = scenario.values[key], estimate.drawn
+                quantity = scenario.quantity(key)
+                shifts = quantity.unit in ("time", "cut") or not estimate.value
+                draws = draws + (now - estimate.value) if shifts else draws * (now / estimate.value)
+                moved[key] = draws.clip(*quantity.limits)
         return moved
 
     def edited_past(self, scenario: Scenario) -> bool:

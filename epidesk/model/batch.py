@@ -51,6 +51,16 @@ class Batch:
                 value = value + share * (strength - value) if sets_value else value * (1 - share * strength)
         return value
 
+    def daily(self, name: str) -> Floats:
+        """`parameter` on every day. It is worked out only for days on which it can differ from the day before."""
+        acting = [index for index, (target, _) in enumerate(self.targets) if target == name]
+        if not acting:
+            return self.parameter(name, ())
+        days, ramps = np.arange(self.scenario.days + 1.0), self.measures[:, acting, :4].reshape(len(self), -1, 2)
+        changes = (ramps[..., :1].min(axis=0) <= days) & (days - 1 < ramps.sum(axis=2).max(axis=0)[:, None])
+        fresh = changes.any(axis=0) | (days == 0)
+        return np.asarray(self.parameter(name, days[fresh]).take(fresh.cumsum() - 1, axis=1))
+
     def corners(self) -> Floats:
         """For each run, the sorted times from day 0 to the last day between which every weight is a straight line."""
         begins, ramp_in, lifts, ramp_out = np.moveaxis(self.measures[:, :, :4], 2, 0)

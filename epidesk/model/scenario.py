@@ -130,10 +130,11 @@ class Scenario:
                 plain = plain.with_measure(Measure(name, 0.0, parameter=symbols[symbol]))
         return plain.with_values({key: self.values[own] for key, own in links.items()}), links
 
-    @property
+    @cached_property
     def active_values(self) -> dict[str, float]:
         """Every number that shapes a run: without the measures that are switched off, and with the population."""
-        acting = replace(self, measures=tuple(each for each in self.measures if each.enabled))
+        off = [each.name for each in self.measures if not each.enabled]
+        acting = self.without_measures(off) if off else self
         return {**acting.values, "population": self.population}
 
     def with_values(self, values: Mapping[str, float]) -> "Scenario":

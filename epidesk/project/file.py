@@ -15,7 +15,6 @@ from epidesk.base.files import read_bytes, write_atomically
 from epidesk.base.language import tr
 from epidesk.base.paths import RESOURCES
 from epidesk.base.sections import Section
-from epidesk.data.importer import read_observations
 from epidesk.data.options import ImportOptions
 from epidesk.data.sources import ENDINGS
 from epidesk.model.scenario import SOLVERS, Scenario
@@ -70,6 +69,8 @@ def parse(content: bytes, place: str, folder: Path, adjust: Adjust = lambda opti
     if "observations" in section and unchanged:
         data = observed.read_embedded(section.section("observations"))
     elif files:
+        from epidesk.data.importer import read_observations
+
         with at(section.place):
             data = read_observations(files, options)
     elif options != saved and "data" not in top:

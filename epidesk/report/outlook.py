@@ -76,5 +76,7 @@ def bands_of(curves: Floats) -> tuple[tuple[Floats, Floats], ...]:
 
 
 def interval_of(best: float, values: Floats) -> tuple[float, float]:
-    low, high = np.nanquantile(np.append(values, best).clip(-1e300, 1e300), [0.025, 0.975]).tolist()
+    every = np.append(values, best).clip(-1e300, 1e300)
+    known = every[~np.isnan(every), None]
+    low, high = quantiles(known, [0.025, 0.975])[:, 0].tolist() if len(known) else (best, best)
     return min(low, best), max(high, best)

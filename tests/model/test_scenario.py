@@ -116,6 +116,18 @@ def test_random_timelines_give_the_parameters_of_the_rules(seed):
         assert found == approx([each[name] for each in expected])
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_daily_parameters_follow_the_rules_in_runs_whose_measures_differ(seed):
+    scenario = random_scenario("seir", np.random.default_rng(seed), measures=1 + seed % 4)
+    key = f"{scenario.measures[0].name}.start"
+    starts = scenario.values[key] - np.array([0, 0.5, 7])
+    batch, days = vary(scenario, {key: starts}), range(scenario.days + 1)
+    for run, start in enumerate(starts):
+        expected = [parameters_at(scenario.with_values({key: start}), day) for day in days]
+        for name in scenario.parameters:
+            assert np.broadcast_to(batch.daily(name)[run], len(days)) == approx([each[name] for each in expected])
+
+
 def test_moving_the_start_keeps_the_dates():
     moved = replace(HOSPITAL, start=date(2020, 3, 1)).starting_on(date(2020, 2, 20))
     assert moved.date_of(moved.measures[0].start) == date(2020, 3, 11)

@@ -1,4 +1,7 @@
-"""The Analysis tab, which holds a page for each question."""
+"""The Analysis tab, which holds a page for each question. Each is built when it is first shown."""
+
+from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtWidgets import QStackedWidget, QTabBar
 
@@ -23,27 +26,34 @@ class AnalysisView(View):
         super().__init__(document, worker)
         source = RegionSource(document, worker)
         source.setParent(self)
-        self.pages: dict[str, View] = {
-            N_("The model"): ModelPage(document, worker),
-            N_("Stability"): StabilityPage(document, worker),
-            N_("Growth in the data"): GrowthPage(document, worker),
-            N_("Rt from the data"): RtPage(document, worker),
-            N_("Chance"): ChancePage(document, worker),
-            N_("Regions"): RegionsPage(document, worker, source),
-            N_("Second wave"): TravelPage(document, worker, source),
+        self.pages: dict[str, Callable[[Document, Worker], View]] = {
+            N_("The model"): ModelPage,
+            N_("Stability"): StabilityPage,
+            N_("Growth in the data"): GrowthPage,
+            N_("Rt from the data"): RtPage,
+            N_("Chance"): ChancePage,
+            N_("Regions"): partial(RegionsPage, source=source),
+            N_("Second wave"): partial(TravelPage, source=source),
         }
-        self.tabs, stack = QTabBar(expanding=False, usesScrollButtons=False), QStackedWidget()
+        self._built: dict[int, View] = {}
+        self.tabs, self._stack = QTabBar(expanding=False, usesScrollButtons=False), QStackedWidget()
         self.tabs.setAccessibleName(tr("Questions"))
-        for title, page in self.pages.items():
+        for title in self.pages:
             self.tabs.addTab(tr(title))
-            stack.addWidget(page)
+        self.tabs.currentChanged.connect(self._switch)
+        self.setLayout(column(self.tabs, (self._stack, 1)))
+        self._switch(0)
+
+    def _switch(self, index: int) -> None:
+        if index not in self._built:
+            self._built[index] = page = list(self.pages.values())[index](self.document, self.worker)
             page.wants.connect(self.wants)
-        self.tabs.currentChanged.connect(stack.setCurrentIndex)
-        self.setLayout(column(self.tabs, (stack, 1)))
+            self._stack.addWidget(page)
+        self._stack.setCurrentWidget(self._built[index])
 
     @property
     def page(self) -> View:
-        return list(self.pages.values())[self.tabs.currentIndex()]
+        return self._built[self.tabs.currentIndex()]
 
     def refresh(self) -> None:
         """Each page is a view, and follows the project by itself."""
