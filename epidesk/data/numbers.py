@@ -10,6 +10,7 @@ import numpy as np
 from epidesk.base.arrays import Floats
 from epidesk.base.errors import InputError
 from epidesk.base.language import number, tr
+from epidesk.data.pooling import in_blocks
 from epidesk.data.vocabulary import missing_marks
 
 UNREADABLE = np.inf
@@ -57,9 +58,9 @@ def parse_numbers(texts: Sequence[str], decimal: str, place: str, notes: list[st
     "1,234" is settled by the other values. Where all are whole or grouped alike it is 1234, since people are counted.
     """
     # Plain digits are nearly all of a large file, so no Python code runs for each of them.
-    whole = np.fromiter(map(str.isdecimal, texts), bool, len(texts))
+    whole = np.fromiter(map(str.isdecimal, in_blocks(texts)), bool, len(texts))
     values = np.full(len(texts), np.nan)
-    values[whole] = np.fromiter(map(float, compress(texts, whole.tolist())), float)
+    values[whole] = np.fromiter(map(float, compress(texts, in_blocks(whole))), float)
     values[values > _LARGEST] = UNREADABLE
     others = {at: readings(texts[at]) for at in np.flatnonzero(~whole).tolist() if not is_missing(texts[at])}
     marks = {next(iter(found)): texts[at] for at, found in others.items() if len(found) == 1}

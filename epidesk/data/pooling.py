@@ -1,7 +1,9 @@
 """Keeps each distinct text of a table once, and gives each cell as a place among them."""
 
 from collections import defaultdict
-from itertools import compress, count
+from collections.abc import Iterator, Sequence
+from itertools import chain, compress, count
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,13 @@ from numpy.typing import NDArray
 Codes = NDArray[np.int32]
 _SPACES = " \t\r\n\v\f\xa0\u2002\u2003\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _MASKS = np.array([256**length - 1 for length in range(9)], "<u8")
+_BLOCK = 20_000
+
+
+def in_blocks(items: Sequence[Any] | NDArray[Any]) -> Iterator[Any]:
+    """Each item. A loop in C, such as `map`'s, lets the window's thread run only between these blocks."""
+    blocks = (items[at : at + _BLOCK] for at in range(0, len(items), _BLOCK))
+    return chain.from_iterable(each.tolist() if isinstance(each, np.ndarray) else each for each in blocks)
 
 
 class Pool:
@@ -46,10 +55,10 @@ class Pool:
     def finish(self) -> tuple[list[str], Codes]:
         """The texts, of which the first is empty, and the place of each cell. No cell keeps surrounding space."""
         numbers, places = np.unique(np.concatenate(self._numbers), return_inverse=True)
-        texts = [*self._words, *map(bytes.decode, numbers.view("S8").tolist())]
+        texts = [*self._words, *map(bytes.decode, in_blocks(numbers.view("S8")))]
         final = np.append(np.arange(len(self._words)), len(self._words) + places[::-1]).astype(np.int32)
         if padded := [code for text, code in self._words.items() if text != text.strip(_SPACES)]:
-            known = dict(zip(texts, count()))
+            known = dict(zip(in_blocks(texts), count()))
             for code in padded:
                 texts[code] = texts[code].strip(_SPACES)
                 final[code] = known.setdefault(texts[code], code)

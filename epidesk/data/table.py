@@ -10,7 +10,7 @@ import numpy as np
 from epidesk.base.arrays import Flags, Ints
 from epidesk.base.language import tr
 from epidesk.data.numbers import is_missing, readings
-from epidesk.data.pooling import Codes
+from epidesk.data.pooling import Codes, in_blocks
 from epidesk.data.sources import Grid
 from epidesk.data.stamps import stamp
 from epidesk.data.vocabulary import Meaning, meaning
@@ -31,7 +31,7 @@ class Column:
     def _distinct(self) -> tuple[list[str], Codes]:
         present = np.zeros(len(self.pool), bool)
         present[self.cells] = True
-        texts = list(map(self.pool.__getitem__, np.flatnonzero(present).tolist()))
+        texts = list(map(self.pool.__getitem__, in_blocks(np.flatnonzero(present))))
         return texts, (present.cumsum(dtype=np.int32) - 1)[self.cells]
 
     @property

@@ -47,7 +47,7 @@ class TrackRecord(QWidget):
         self.table.verticalHeader().setDefaultSectionSize(21)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.setLayout(column(heading, self.verdict, (self.table, 100), None, self._caveat, spacing=3, margin=10))
-        worker.progressed.connect(self._show)
+        worker.progressed.connect(self._follow_work)
 
     def start(self, data: Observations | None) -> None:
         self._data, self.records = data, None
@@ -62,6 +62,10 @@ class TrackRecord(QWidget):
     def _take(self, found: dict[str, Record]) -> None:
         self.records = found
         self._show()
+
+    def _follow_work(self) -> None:
+        if self.records is None:  # or the progress of any other job would fill the table again
+            self._show()
 
     def _show(self) -> None:
         record, busy = (self.records or {}).get(self._name), self in self._worker.jobs

@@ -1,5 +1,6 @@
 """Keeps a copy of unsaved work, which the next start recovers after a crash."""
 
+import time
 import uuid
 from contextlib import suppress
 from functools import partial
@@ -15,6 +16,8 @@ from epidesk.project.file import ENDING, load, save
 from epidesk.project.project import Project
 from epidesk.ui.document import Document
 from epidesk.ui.worker import Worker
+
+_MOST_WAIT = 10  # seconds
 
 
 def _lock(copy: Path) -> QLockFile:
@@ -46,12 +49,15 @@ class Recovery(QObject):
         self._document, self._worker = document, worker
         self._copy = user_folder() / "unsaved" / f"{uuid.uuid4().hex}{ENDING}"
         self._lock, self._warned = _lock(self._copy), False
-        self._timer = QTimer(self, singleShot=True, interval=3000)
+        self._timer, self._due = QTimer(self, singleShot=True, interval=2000), 0.0
         self._timer.timeout.connect(self.keep)
         document.changed.connect(self._changed)
 
     def _changed(self) -> None:
+        """The copy waits for a lull, since writing it would make a drag stutter; but never for long."""
         if not self._timer.isActive():
+            self._due = time.monotonic() + _MOST_WAIT
+        if time.monotonic() < self._due:
             self._timer.start()
 
     def keep(self) -> None:

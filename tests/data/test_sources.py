@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 from epidesk.base.errors import Cancelled, InputError
-from epidesk.data import sources
+from epidesk.data import pooling, sources
 from epidesk.data.importer import Importer, load, read_observations
+from epidesk.data.numbers import parse_numbers
 from epidesk.data.options import ImportOptions
 from epidesk.data.sources import Pasted
 
@@ -177,3 +178,10 @@ def test_a_region_that_looks_like_a_formula_stays_text(command, tmp_path):
     cells = openpyxl.load_workbook(tmp_path / "out.xlsx").active["A"][1:]
     assert {(cell.value, cell.data_type) for cell in cells} == {("=1+1", "s"), ("<b>$x$</b>", "s")}
     assert "\n'=1+1," in command("import", path, "--all-regions")[1]
+
+
+def test_a_column_longer_than_a_block_is_read_whole():
+    counts = range(100_000, 100_000 + 2 * pooling._BLOCK + 1)
+    (grid,) = sources.read_grids(Pasted("n,x\n" + "".join(f"{count},a \n" for count in counts)))
+    texts = [grid.texts[code] for code in grid.cells[1:, 0]]
+    assert parse_numbers(texts, "", "", []).tolist() == list(counts)

@@ -74,6 +74,14 @@ def test_a_cancelled_record_can_be_worked_out_again(user):
     assert view.record.records and not view.record.again.isVisible()
 
 
+def test_other_work_does_not_fill_the_record_again(user):
+    table = opened(user, new_cases=[100] * 84).record.table
+    shown = table.cells.cell
+    user.window.worker.job("other", "Other work", lambda progress: progress(0.5, ""), lambda _: None)
+    user.wait()
+    assert table.cells.cell is shown
+
+
 def test_data_with_nothing_to_forecast_say_so(user):
     assert "no cases, deaths" in opened(user, new_recovered=[5] * 30).sentence.text()
 

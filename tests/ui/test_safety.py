@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from epidesk.project.file import load, load_example
-from epidesk.ui import faults
+from epidesk.ui import faults, recovery
 from epidesk.ui.app import Desk
 from epidesk.ui.files import recent
 from epidesk.ui.recovery import orphans
@@ -120,6 +120,19 @@ def test_work_is_recovered_after_a_crash_but_not_from_a_running_window(user, qap
     assert user.window.document.modified
     desk(user, qapp)
     assert user.project.title != "Unsaved"
+
+
+def test_unsaved_work_is_copied_even_if_the_edits_never_pause(user, qtbot, monkeypatch):
+    monkeypatch.setattr(recovery, "_MOST_WAIT", 0.1)
+    user.open()
+    document = user.window.document
+
+    def copied():
+        document.edit("", replace(document.project, title=f"{document.project.title}+"))
+        return any(recovery.user_folder().glob("unsaved/*.epidesk"))
+
+    qtbot.waitUntil(copied, timeout=60_000)
+    assert load(next(recovery.user_folder().glob("unsaved/*.epidesk"))).title.endswith("+")
 
 
 def test_an_unexpected_error_is_logged_and_explained(user, qapp, tmp_path):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
@@ -39,13 +39,28 @@ def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x[starts].repeat(2), np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()
 
 
+class _Filling:
+    """An item whose bounds are the view. pyqtgraph would measure the points anew several times in each frame."""
+
+    view = QRectF()
+
+    def boundingRect(self) -> QRectF:
+        return self.view
+
+
+class _Line(_Filling, pg.PlotCurveItem): ...  # type: ignore[misc]
+
+
+class _Points(_Filling, pg.ScatterPlotItem): ...  # type: ignore[misc]
+
+
 class CurveItems:
     def __init__(self, box: Any, style: str) -> None:
         self.style, self._box = style, box
         self._drawn: tuple[object, ...] = ()
         self._bands = [QGraphicsPathItem(), QGraphicsPathItem()]
         line = style in ("line", "dashed", "faint")
-        self._own = pg.PlotCurveItem(antialias=True, connect="finite") if line else pg.ScatterPlotItem(antialias=True)
+        self._own = _Line(antialias=True, connect="finite") if line else _Points(antialias=True)
         self._own.setZValue(1 if style == "faint" else 2 if line else 3)
         if style == "line":  # stroking a wide path as a whole takes several times as long
             self._own.setSegmentedLineMode("on")
@@ -60,6 +75,9 @@ class CurveItems:
     def draw(self, curve: Curve, log: bool, limits: tuple[float, float], shown: tuple[float, float]) -> None:
         """`limits` are those of the scale, in logarithms if `log`; `shown` are those of x."""
         low, high = limits
+        if (view := QRectF(shown[0], low, shown[1] - shown[0], high - low)).getCoords() != self._own.view.getCoords():
+            self._own.prepareGeometryChange()
+            self._own.view = view
 
         def scaled(values: Floats) -> Floats:
             values = np.log10(np.maximum(values, 1e-300)) if log else values

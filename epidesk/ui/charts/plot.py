@@ -102,7 +102,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         )
         self._limits = (math.log10(low), math.log10(high)) if panel.log else (low, high)
         self.box.setGeometry(area)
-        self.box.setRange(xRange=(axis.first, axis.last), yRange=self._limits, padding=0)
+        if self.box.viewRange() != [[axis.first, axis.last], [*self._limits]]:
+            self.box.setRange(xRange=(axis.first, axis.last), yRange=self._limits, padding=0)
         for items, curve in zip(self._curves, panel.curves, strict=True):
             items.draw(curve, panel.log, self._limits, (axis.first, axis.last))
         self.viewport().update()

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from epidesk.base.errors import InputError, Progress
-from epidesk.data.importer import Importer, load
 from epidesk.data.observations import Observations
 from epidesk.data.options import ImportOptions
-from epidesk.data.reading import Reading
 from epidesk.data.sources import Grid, Source
+
+if TYPE_CHECKING:
+    from epidesk.data.importer import Importer
+    from epidesk.data.reading import Reading
 
 _TIME_ROLES = ("date", "day", "week", "month", "year")
 
@@ -24,10 +27,12 @@ class Attempt:
     regions: list[str] = field(default_factory=list)
     data: Observations | None = None
     error: InputError | None = None
-    importer: Importer | None = None
+    importer: "Importer | None" = None
 
 
 def attempt(sources: Sequence[Source], options: ImportOptions, earlier: Attempt | None, progress: Progress) -> Attempt:
+    from epidesk.data.importer import Importer, load  # here, so that a worker waits for it and not the window
+
     made = Attempt(options)
     try:
         before = earlier.options if earlier and earlier.files else None
@@ -51,7 +56,7 @@ def attempt(sources: Sequence[Source], options: ImportOptions, earlier: Attempt 
     return made
 
 
-def _find_roles(reading: Reading, roles: dict[str, str]) -> None:
+def _find_roles(reading: "Reading", roles: dict[str, str]) -> None:
     """Each step may raise, and what was found before it stays."""
     table = reading.table
     columns = table.columns[:-2] if table.across else table.columns

@@ -88,8 +88,7 @@ class TableView(QTableView):
         columns = list(table.values())
         self.cells.fill(list(table), len(columns[0]) if columns else 0, lambda row, column: columns[column][row])
         for at in range(len(columns) - 1):  # the last one stretches
-            self.resizeColumnToContents(at)
-            self.setColumnWidth(at, max(self.columnWidth(at), self.sizeHintForColumn(at) + 10))
+            self.setColumnWidth(at, max(self.horizontalHeader().sectionSizeHint(at), self.sizeHintForColumn(at) + 10))
 
     def fit_columns(self) -> None:
         """To the headings and a sample of the rows, which is far quicker than Qt's way for a wide table."""

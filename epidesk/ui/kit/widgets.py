@@ -158,8 +158,7 @@ class Choice(QComboBox):
     """Texts by their keys. `chosen` is called with the key, and only when the user chooses."""
 
     def __init__(self, name: str, chosen: Callable[[str], object], options: Mapping[str, str] | None = None) -> None:
-        super().__init__(maxVisibleItems=20, minimumContentsLength=8)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        super().__init__(maxVisibleItems=20, minimumContentsLength=9)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName(name)
         self._options: Mapping[str, str] = {}
@@ -177,11 +176,18 @@ class Choice(QComboBox):
             self.clear()
             for key, text in options.items():
                 self.addItem(text, key)
-            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 520))
         self.select(current)
 
     def select(self, key: str) -> None:
         self.setCurrentIndex(max(self.findData(key), 0))
+
+    def sizeHint(self) -> QSize:
+        """Whatever the texts. Qt's own policy for that builds the list at once, which adds up in a form of many."""
+        return self.minimumSizeHint()
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 520))
+        super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past must not change anything

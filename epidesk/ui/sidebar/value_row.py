@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QContextMenuEvent, QWheelEvent
-from PySide6.QtWidgets import QMenu, QSlider, QWidget
+from PySide6.QtWidgets import QFrame, QMenu, QSlider, QWidget
 
 from epidesk.base.errors import InputError
 from epidesk.base.language import tr
@@ -17,7 +17,7 @@ from epidesk.project.project import Project
 from epidesk.ui.document import Document
 from epidesk.ui.kit import typed
 from epidesk.ui.kit.entry import Entry
-from epidesk.ui.kit.widgets import Line, boxed, column, explained, label, row, tick
+from epidesk.ui.kit.widgets import Line, column, explained, label, row, tick
 
 R0 = "R0"
 """The key of a row that sets transmission through the reproduction number."""
@@ -52,24 +52,22 @@ class ValueRow(QWidget):
         self.tick = explained(tick("", self._free), tr("Let the fit move this value"))
         self.tick.setAccessibleName(tr("Fit {name}").format(name=name))
         self.tick.setFixedWidth(17)
-        names = tr("Lower bound of {name}"), tr("Upper bound of {name}")
+        self.bounds: list[Entry] = []
+        self.later, self._between = Line(look="muted"), QFrame()
+        self.later.setAlignment(Qt.AlignmentFlag.AlignRight)
+        top = row((self.title, 1), self.entry, self.slider, self.tick, spacing=4)
+        self.setLayout(column(top, self.later, self._between, spacing=0))
+        self.refresh()
+
+    def _add_bounds(self) -> None:
+        """Few rows are ever ticked, and these fields would double the time to build the sidebar."""
+        names, name = (tr("Lower bound of {name}"), tr("Upper bound of {name}")), self.entry.accessibleName()
         self.bounds = [Entry(each.format(name=name), partial(self._bound, at), "flat") for at, each in enumerate(names)]
         for each in self.bounds:
             each.setAlignment(Qt.AlignmentFlag.AlignCenter)
             each.setFixedWidth(84)
         between = label(tr("fit from"), "muted"), self.bounds[0], label(tr("to"), "muted"), self.bounds[1]
-        self.later = Line(look="muted")
-        self.later.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self._between = boxed(row(None, *between, spacing=2))
-        self.setLayout(
-            column(
-                row((self.title, 1), self.entry, self.slider, self.tick, spacing=4),
-                self.later,
-                self._between,
-                spacing=0,
-            )
-        )
-        self.refresh()
+        self._between.setLayout(row(None, *between, spacing=2))
 
     @property
     def _quantity(self) -> Quantity:
@@ -124,6 +122,8 @@ class ValueRow(QWidget):
             self.slider.setValue(_STEPS if value is None else round(_STEPS * self._place(value)))
         self.tick.setChecked(bool(bounds))
         self.tick.setEnabled(self.key in project.main.scenario.values and not project.current)
+        if bounds and not self.bounds:
+            self._add_bounds()
         self._between.setVisible(bool(bounds) and not project.current)
         for entry, bound in zip(self.bounds, self._ordered(bounds) if bounds else (), strict=False):
             entry.hold(self._text(bound))
