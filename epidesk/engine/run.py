@@ -21,13 +21,18 @@ if TYPE_CHECKING:
 VISIBLE_ERROR = 0.01
 
 
+def by_day(curves: Floats) -> Floats:
+    """Days × runs, each day sorted. NumPy sorts along rows several times faster than across them."""
+    ordered = curves.T.copy()
+    ordered.sort()
+    return ordered
+
+
 def quantiles(curves: Floats, levels: Sequence[float]) -> Floats:
     """Levels × days, of runs × days. The same as `np.quantile` over the runs, and several times quicker."""
     if not all(0 <= level <= 1 for level in levels):
         raise InputError(tr("A quantile lies between 0 and 1. Give levels such as 0.025 and 0.975."))
-    ordered = curves.T.copy()
-    ordered.sort()
-    places = np.multiply(levels, len(curves) - 1)
+    ordered, places = by_day(curves), np.multiply(levels, len(curves) - 1)
     below, above = ordered.T[np.floor(places).astype(int)], ordered.T[np.ceil(places).astype(int)]
     with np.errstate(invalid="ignore"):
         between = np.where(below == above, below, below + (places % 1)[:, None] * (above - below))

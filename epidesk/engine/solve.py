@@ -12,7 +12,7 @@ from epidesk.base.arrays import Floats
 from epidesk.base.errors import InputError
 from epidesk.base.language import tr
 from epidesk.engine.lsoda import solve_one
-from epidesk.engine.run import Outputs, Run, Runs, quantiles
+from epidesk.engine.run import Outputs, Run, Runs, by_day, quantiles
 from epidesk.engine.tape import compile_tape
 from epidesk.model.batch import Batch, vary
 from epidesk.model.checks import checked_batch
@@ -58,10 +58,12 @@ class Sweep(Outputs):
         return self._last[name]
 
     def quantiles(self, name: str, levels: Sequence[float]) -> Floats:
-        """In bounded memory: each part is sorted day by day and thinned, each from another offset."""
+        """In bounded memory: if even one output is too large, each part is sorted and thinned, from another offset."""
+        if 8 * len(self.batch) * (self.batch.scenario.days + 1) <= MOST_BYTES / 6:
+            return super().quantiles(name, levels)
         stride = -(-self._count // 4)
-        kept = [np.sort(self._part(at, name), axis=0)[at % stride :: stride].copy() for at in range(self._count)]
-        return quantiles(np.vstack(kept), levels)
+        kept = [by_day(self._part(at, name))[:, at % stride :: stride].copy() for at in range(self._count)]
+        return quantiles(np.hstack(kept).T, levels)
 
 
 def _size(batch: Batch) -> int:

@@ -26,12 +26,16 @@ from epidesk.ui.worker import Worker
 _PICTURE = 760
 
 
-def _drafted(project: Project, progress: Progress) -> tuple[Briefing, list[QImage]]:
+def _drafted(project: Project, ratio: float, progress: Progress) -> tuple[Briefing, list[QImage]]:
     from epidesk.report.image import render
 
     briefing = describe(project, "", progress)
     charts = (each for section in briefing.sections for each in section.blocks if isinstance(each, Chart))
-    return briefing, [QImage.fromData(render(each, "png", "page", 2 * _PICTURE)) for each in charts]
+    drawn = (QImage.fromData(render(each, "png", "page", 2 * _PICTURE)) for each in charts)
+    images = [each.scaledToWidth(round(_PICTURE * ratio), Qt.TransformationMode.SmoothTransformation) for each in drawn]
+    for each in images:
+        each.setDevicePixelRatio(ratio)
+    return briefing, images
 
 
 class BriefingDialog(QDialog):
@@ -62,7 +66,8 @@ class BriefingDialog(QDialog):
             column(captioned(tr("Title"), self.title), (sheet, 1), self.banner, buttons, margin=14, spacing=10)
         )
         self.finished.connect(lambda: worker.cancel(self))
-        worker.job(self, tr("Writing the briefing"), partial(_drafted, document.project), self._show, self._refuse)
+        draft = partial(_drafted, document.project, self.devicePixelRatio())
+        worker.job(self, tr("Writing the briefing"), draft, self._show, self._refuse)
 
     def _show(self, draft: tuple[Briefing, list[QImage]]) -> None:
         self._briefing, images = draft
@@ -81,10 +86,8 @@ class BriefingDialog(QDialog):
         if isinstance(block, Text):
             return label("•  " * (block.style == "bullet") + block.text, "muted" * (block.style == "small"), wrap=True)
         if isinstance(block, Chart):
-            picture, ratio = label(), self.devicePixelRatio()
-            image = images.pop(0).scaledToWidth(round(_PICTURE * ratio), Qt.TransformationMode.SmoothTransformation)
-            image.setDevicePixelRatio(ratio)
-            picture.setPixmap(QPixmap.fromImage(image))
+            picture = label()
+            picture.setPixmap(QPixmap.fromImage(images.pop(0)))
             picture.setAlignment(Qt.AlignmentFlag.AlignCenter)
             return picture
         if isinstance(block, Grid):

@@ -157,6 +157,9 @@ class Line(QLabel):
 class Choice(QComboBox):
     """Texts by their keys. `chosen` is called with the key, and only when the user chooses."""
 
+    widest = 520
+    """Of its open list, in pixels."""
+
     def __init__(self, name: str, chosen: Callable[[str], object], options: Mapping[str, str] | None = None) -> None:
         super().__init__(maxVisibleItems=20, minimumContentsLength=9)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -167,26 +170,25 @@ class Choice(QComboBox):
 
     @property
     def key(self) -> str:
-        return str(self.currentData() or "")
+        return list(self._options)[self.currentIndex()] if self.currentIndex() >= 0 else ""
 
     def offer(self, options: Mapping[str, str], current: str | None = None) -> None:
         current = self.key if current is None else current
         if list(options.items()) != list(self._options.items()):
             self._options = dict(options)
             self.clear()
-            for key, text in options.items():
-                self.addItem(text, key)
+            self.addItems(list(options.values()))
         self.select(current)
 
     def select(self, key: str) -> None:
-        self.setCurrentIndex(max(self.findData(key), 0))
+        self.setCurrentIndex(list(self._options).index(key) if key in self._options else 0)
 
     def sizeHint(self) -> QSize:
         """Whatever the texts. Qt's own policy for that builds the list at once, which adds up in a form of many."""
         return self.minimumSizeHint()
 
     def showPopup(self) -> None:
-        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 520))
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, self.widest))
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:

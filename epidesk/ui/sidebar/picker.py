@@ -48,6 +48,8 @@ class _Described(QStyledItemDelegate):
 
 
 class ModelPicker(Choice):
+    widest = _ROW.width()
+
     def __init__(self, document: Document) -> None:
         super().__init__(tr("Model"), lambda key: self.choose(self.models[int(key)]))
         self._document = document
@@ -73,7 +75,6 @@ class ModelPicker(Choice):
         self.models += [model] * (model not in self.models)
         self.models[at := self.models.index(model)] = model
         self.offer({str(index): tr(each.title) for index, each in enumerate(self.models)}, str(at))
-        self.view().setMinimumWidth(_ROW.width())
         return faults
 
     def choose(self, model: Model) -> None:
