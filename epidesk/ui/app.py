@@ -120,8 +120,8 @@ def _offer(menu: QMenu, key: str, options: Mapping[str, str], changed: Callable[
 
 def _preload() -> None:
     """On a worker, what the window's own thread would otherwise stop to load."""
-    dialogs = "epidesk.ui.importing.dialog", "epidesk.data.importer", "epidesk.ui.compare.briefing"
-    for module in (*dialogs, *(each[1] for each in VIEWS)):
+    modules = "epidesk.ui.importing.dialog", "epidesk.data.importer", "epidesk.ui.compare.briefing"
+    for module in (*modules, *(each[1] for each in VIEWS)):
         import_module(module)
 
 

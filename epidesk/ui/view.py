@@ -1,8 +1,10 @@
 """What every tab of the window has in common."""
 
+from collections.abc import Callable, Mapping
+
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from epidesk.base.language import tr
 from epidesk.report.chart import Chart
@@ -54,3 +56,37 @@ class View(QWidget):
         page = QWidget()
         page.setLayout(column(None, *(row(None, each, None) for each in lines), None, spacing=12))
         return page
+
+
+class TabbedViews(QStackedWidget):
+    """Views by their English titles, each built when it is first shown. The owner lays out `tabs`."""
+
+    wants = Signal(str)
+    switched = Signal()
+
+    def __init__(self, name: str, makers: Mapping[str, Callable[[], View]]) -> None:
+        super().__init__()
+        self.titles, self._makers = list(makers), makers
+        self._built: dict[int, View] = {}
+        self.tabs = QTabBar(expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName(name)
+        for title in self.titles:
+            self.tabs.addTab(tr(title))
+        self.tabs.currentChanged.connect(self._switch)
+        self._switch(0)
+
+    @property
+    def current(self) -> View:
+        return self._built[self.tabs.currentIndex()]
+
+    def open(self, title: str) -> View:
+        self.tabs.setCurrentIndex(self.titles.index(title))
+        return self.current
+
+    def _switch(self, index: int) -> None:
+        if index not in self._built:
+            self._built[index] = view = self._makers[self.titles[index]]()
+            view.wants.connect(self.wants)
+            self.addWidget(view)
+        self.setCurrentWidget(self._built[index])
+        self.switched.emit()

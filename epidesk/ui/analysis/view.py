@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QStackedWidget, QTabBar
-
 from epidesk.base.language import N_, tr
 from epidesk.report.chart import Chart
 from epidesk.report.tables import Table
@@ -15,7 +13,7 @@ from epidesk.ui.analysis.regions import RegionSource, RegionsPage
 from epidesk.ui.analysis.travel import TravelPage
 from epidesk.ui.document import Document
 from epidesk.ui.kit.widgets import column
-from epidesk.ui.view import View
+from epidesk.ui.view import TabbedViews, View
 from epidesk.ui.worker import Worker
 
 
@@ -35,25 +33,16 @@ class AnalysisView(View):
             N_("Regions"): partial(RegionsPage, source=source),
             N_("Second wave"): partial(TravelPage, source=source),
         }
-        self._built: dict[int, View] = {}
-        self.tabs, self._stack = QTabBar(expanding=False, usesScrollButtons=False), QStackedWidget()
-        self.tabs.setAccessibleName(tr("Questions"))
-        for title in self.pages:
-            self.tabs.addTab(tr(title))
-        self.tabs.currentChanged.connect(self._switch)
+        self._stack = TabbedViews(
+            tr("Questions"), {title: partial(page, document, worker) for title, page in self.pages.items()}
+        )
+        self._stack.wants.connect(self.wants)
+        self.tabs = self._stack.tabs
         self.setLayout(column(self.tabs, (self._stack, 1)))
-        self._switch(0)
-
-    def _switch(self, index: int) -> None:
-        if index not in self._built:
-            self._built[index] = page = list(self.pages.values())[index](self.document, self.worker)
-            page.wants.connect(self.wants)
-            self._stack.addWidget(page)
-        self._stack.setCurrentWidget(self._built[index])
 
     @property
     def page(self) -> View:
-        return self._built[self.tabs.currentIndex()]
+        return self._stack.current
 
     def refresh(self) -> None:
         """Each page is a view, and follows the project by itself."""
