@@ -132,7 +132,7 @@ class Run(Mapping[str, Floats]):
         compartments = self.scenario.model.names
         return max(float(np.abs(self[name] - exact[name]).max() / max(exact[name].max(), 1)) for name in compartments)
 
-    @cached_property
+    @property
     def warnings(self) -> list[str]:
         """Reasons not to take this run at its word."""
         model, found = self.scenario.model, []
